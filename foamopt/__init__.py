@@ -1,0 +1,1 @@
+"""Topology optimisation of unsaturated flow in multi-material porous media, on OpenFOAM."""

@@ -1,0 +1,1 @@
+"""Case dictionaries, read into frozen and validated dataclasses."""

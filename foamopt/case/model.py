@@ -1,0 +1,229 @@
+"""A validated case. Every value is in the case's own units."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+Vector = tuple[float, float, float]
+
+AXES = "xyz"
+SIDES = ("xMin", "xMax", "yMin", "yMax", "zMin", "zMax")
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+
+@dataclass(frozen=True)
+class Units:
+    length: str = "m"
+    time: str = "s"
+
+    @property
+    def metres(self) -> float:
+        return METRES[self.length]
+
+    @property
+    def seconds(self) -> float:
+        return SECONDS[self.time]
+
+
+@dataclass(frozen=True)
+class Box:
+    min: Vector
+    max: Vector
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    name: str
+    value: float | tuple[float, ...]
+    length_power: int = 0  # 1 for a head, -1 for van Genuchten's alpha
+
+
+@dataclass(frozen=True)
+class Law:
+    """A retention or conductivity law, named as the solver knows it, with its defaults filled in.
+
+    A `table` has `heads` (rising, none above 0) and `values` (the effective saturation or the
+    relative conductivity, from 0 to 1, never falling).
+    """
+
+    type: str
+    coefficients: tuple[Coefficient, ...]
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    porosity: float
+    residual_saturation: float
+    conductivity_xyz: Vector  # saturated
+    specific_storage: float
+    retention: Law
+    conductivity: Law
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The whole domain with its design grid, and the mesh unless the case brings its own."""
+
+    box: Box
+    cells: tuple[int, int, int]
+    mesh_cells: tuple[tuple[int, ...], ...]  # for each axis, the mesh cells in each design layer
+    symmetry: tuple[int, ...] = ()  # axes with a mirror plane; the lower half is solved
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of the layout: a box, a cell zone of the case's own mesh, or everything."""
+
+    name: str
+    material: str
+    box: Box | None = None
+    zone: str | None = None
+    fixed: bool = False  # the optimiser may not change it
+
+
+@dataclass(frozen=True)
+class Initial:
+    type: Literal["head", "waterTable"]
+    value: float
+
+
+@dataclass(frozen=True)
+class Patch:
+    """The boundary faces whose centres lie in the box. Later patches win.
+
+    On a generated mesh the box is flat, lies on one side, and has been moved onto mesh faces.
+    """
+
+    name: str
+    box: Box
+
+
+@dataclass(frozen=True)
+class Series:
+    """A value over the time since its phase began; the first and the last value hold beyond the ends."""
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    interpolation: Literal["linear", "step"] = "linear"
+
+
+@dataclass(frozen=True)
+class Boundary:
+    patch: str
+    type: Literal["head", "flux", "waterLevel", "freeDrainage", "seepage"]
+    value: Series | None = None  # a head, a flux into the domain or a level; a constant has one row
+    profile: str | None = None  # head: a formula in x, y and z that is added to the value
+    min_head: float | None = None  # flux: it gives way when the surface dries to this head
+    max_head: float | None = None  # flux: it gives way when the surface ponds to this head
+    above: Literal["hydrostatic", "seepage", "closed"] = "hydrostatic"  # waterLevel: faces above it
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    duration: float
+    boundaries: tuple[Boundary, ...] = ()  # every other patch is closed
+
+
+@dataclass(frozen=True)
+class Numerics:
+    solver: Literal["Newton", "Picard"] = "Newton"
+    face_conductivity: Literal["linear", "upwind", "integral"] = "linear"
+    time_scheme: Literal["backward", "Euler"] = "backward"  # Picard's default is Euler
+    # Picard's default is iterationCount; giving `steps` makes the default graded.
+    step_control: Literal["error", "iterationCount", "graded"] = "error"
+    steps: int = 40  # graded: the steps in each phase
+    time_tolerance: float = 1e-3
+    max_step: float | None = None  # the longest time step
+    max_steps: int = 2_000_000
+    tolerance: float = 1e-5
+    max_iterations: int = 50
+    adjoint_tolerance: float = 1e-7
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """One flow problem. A case without `loadCases` has a single one, whose name is empty."""
+
+    name: str
+    weight: float  # the weights of a case sum to 1
+    gravity: bool
+    initial: Initial
+    patches: tuple[Patch, ...]
+    phases: tuple[Phase, ...]
+    probes: Mapping[str, Vector]
+    numerics: Numerics
+    # For each mirror axis, the image of every patch and side that is not its own image.
+    patch_images: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A volume of liquid at the end of a phase: stored in a box, or having crossed a patch since t = 0."""
+
+    name: str
+    type: Literal["storedLiquid", "inflow", "outflow"]
+    phase: str | None = None  # the last one by default
+    box: Box | None = None  # storedLiquid; the whole domain by default
+    patch: str | None = None  # inflow and outflow
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """Holds in each load case separately."""
+
+    function: Function
+    min: float | None = None
+    max: float | None = None
+
+
+@dataclass(frozen=True)
+class Optimiser:
+    type: Literal["auto", "SLP", "SNOPT", "IPOPT"] = "auto"
+    max_iterations: int = 100
+    options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Optimisation:
+    materials: tuple[str, ...]  # those that the optimiser may place
+    objective: Function  # named "objective"
+    sense: Literal["maximise", "minimise"]
+    volume: Literal["reference"] | Mapping[str, float] | None = None  # fractions of the whole domain
+    slope: float | None = None
+    grayness: Literal["auto"] | float | None = None
+    feature_size: float | None = None
+    constraints: tuple[Constraint, ...] = ()
+    optimiser: Optimiser = Optimiser()
+
+
+@dataclass(frozen=True)
+class Case:
+    folder: Path
+    units: Units
+    materials: tuple[Material, ...]
+    domain: Domain
+    layout: tuple[Region, ...]  # the first is the default; later regions win
+    load_cases: tuple[LoadCase, ...]
+    optimisation: Optimisation | None
+    # Files used in place of rendered ones, by their path in the case: decoded, checked, includes inlined.
+    own_files: Mapping[str, str] = field(default_factory=dict)
+    own_poly_mesh: Path | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the expanded dictionaries, as plain data
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_own_mesh(self) -> bool:
+        return self.own_poly_mesh is not None or "system/blockMeshDict" in self.own_files
+
+    @property
+    def design_materials(self) -> tuple[str, ...]:
+        """The last axis of every design: the optimiser's materials, then the layout's others."""
+        placed = self.optimisation.materials if self.optimisation else ()
+        laid_out = {region.material for region in self.layout} - set(placed)
+        return placed + tuple(material.name for material in self.materials if material.name in laid_out)

@@ -1,0 +1,1 @@
+"""The only code that knows OpenFOAM: find it, build, render, launch, read and write fields."""

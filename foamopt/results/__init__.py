@@ -1,0 +1,1 @@
+"""What a command leaves behind: summary, design, history, checkpoint, report and exports."""
