@@ -1,1 +1,6 @@
-"""Case dictionaries, read into frozen and validated dataclasses."""
+"""Dictionaries in, a frozen and validated Case out."""
+
+from foamopt.case.load import load_case
+from foamopt.case.model import Case
+
+__all__ = ["Case", "load_case"]

@@ -1,0 +1,390 @@
+"""Reads a dictionary's entries, following its includes, macros and directives as OpenFOAM does."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from foamopt.case import limits, macros
+from foamopt.case.includes import INCLUDES, Files
+from foamopt.case.overrides import Override
+from foamopt.case.patterns import matching
+from foamopt.case.problems import Invalid, Report, Reported, Where, nearest, shorten
+from foamopt.case.tokens import Source, Token, scan, too_long
+from foamopt.case.tree import Dictionary, Entry, too_deep, value_text
+
+Value = list[Token | Dictionary]
+# Is given the source of a directive that runs code, and the scope of its macros; returns what it prints.
+CodeRunner = Callable[[str, Dictionary], str]
+
+_MODES = ("#merge", "#overwrite", "#default", "#warn", "#error")
+_CONDITIONS = ("#if", "#ifeq")
+_BRANCHES = ("#elif", "#else", "#endif")
+_DIRECTIVES = (*INCLUDES, *_MODES, *_CONDITIONS, *_BRANCHES, "#eval", "#remove", "#inputMode")
+_CODE = ("#calc", "#codeStream")
+_FALSE = ("false", "off", "no", "n", "f", "none", "0")
+
+
+class Unreadable(Exception):
+    """A fault after which the rest of the file cannot be understood."""
+
+
+@dataclass
+class Stream:
+    text: str
+    tokens: list[Token]
+    position: int = 0
+
+    def peek(self, ahead: int = 0) -> Token | None:
+        index = self.position + ahead
+        return self.tokens[index] if index < len(self.tokens) else None
+
+    def next_is(self, *kinds: str, ahead: int = 0) -> bool:
+        token = self.peek(ahead)
+        return token is not None and token.kind in kinds
+
+    def take(self) -> Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def argument(self, directive: Token) -> str:
+        """The text of the string, the #{ #} or the braces that follow a directive."""
+        if self.next_is("string"):
+            return self.take().unquoted
+        if self.next_is("verbatim"):
+            return self.take().text[2:-2]
+        if self.next_is("{"):
+            start, depth = self.take().end, 1
+            while self.peek():
+                token = self.take()
+                depth += {"{": 1, "}": -1}.get(token.kind, 0)
+                if depth == 0:
+                    return self.text[start : token.start]
+        raise Invalid(f"{directive.text} needs its argument in double quotes or in braces")
+
+
+def expand(
+    path: Path,
+    case_folder: Path,
+    report: Report,
+    overrides: Sequence[Override] = (),
+    *,
+    native: bool = False,
+    run_code: CodeRunner | None = None,
+) -> Dictionary:
+    """`native` is for a file that OpenFOAM will read, whose entries may have any form."""
+    return _Expander(Files(case_folder), report, overrides, native, run_code).read(path)
+
+
+class _Expander:
+    def __init__(
+        self,
+        files: Files,
+        report: Report,
+        overrides: Sequence[Override],
+        native: bool,
+        run_code: CodeRunner | None,
+    ) -> None:
+        self.files, self.report, self.native, self.run_code = files, report, native, run_code
+        self.overrides = overrides
+        self.early = {override.path: override for override in overrides if "{" not in override.value[:2]}
+        self.overridden: dict[Override, Entry] = {}
+        self.chain: list[Source] = []
+        self.layers = itertools.count()
+        self.mode = "#merge"
+        self.size = 0
+        self.depth = 0
+
+    def read(self, path: Path) -> Dictionary:
+        root, source = Dictionary(), self.files.source(path)
+        try:
+            self.block(self.open(source), root, next(self.layers), source)
+            self.early = {}
+            for override in self.overrides:
+                with self.report.part(Where(override.label, 0, ".".join(override.path))):
+                    self.apply(override, root)
+            for _ in root.walk():  # macros can nest dictionaries deeper than any file does
+                pass
+        except Invalid as problem:
+            self.report.error(problem.where or Where(source.name), str(problem))
+        except Unreadable:
+            pass
+        else:
+            return root
+        return Dictionary(is_broken=True)
+
+    def stop(self, problem: Invalid, where: Where) -> Unreadable:
+        self.report.error(problem.where or where, str(problem))
+        return Unreadable()
+
+    def open(self, source: Source) -> Stream:
+        text = self.files.read(source)
+        stream = Stream(text, scan(text, source, native=self.native))
+        self.grow(len(stream.tokens), Where(source.name))
+        return stream
+
+    def grow(self, tokens: int, where: Where) -> None:
+        self.size += tokens
+        if self.size > limits.TOKENS:
+            raise self.stop(too_long(where), where)
+
+    def copy(self, dictionary: Dictionary, at: Token) -> Dictionary:
+        sizes = (1 if isinstance(e.value, Dictionary) else len(e.value) for e in dictionary.walk())
+        self.grow(sum(10 + size for size in sizes), at.where())
+        return dictionary.copy()
+
+    def block(self, stream: Stream, scope: Dictionary, layer: int, start: Source | Token) -> None:
+        """Reads entries to the end of the file, or to the brace that closes the one at `start`."""
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise self.stop(too_deep(None), start.where() if isinstance(start, Token) else Where(start.name))
+        if isinstance(start, Source):
+            self.chain.append(start)
+        while stream.peek() and not stream.next_is("}"):
+            first = stream.take()
+            try:
+                self.statement(first, stream, scope, layer)
+            except (Invalid, Reported) as problem:
+                scope.is_broken = True
+                if isinstance(problem, Invalid):
+                    self.report.error(problem.where or first.where(".".join(scope.path)), str(problem))
+        if isinstance(start, Source):
+            self.chain.pop()
+            if extra := stream.peek():
+                raise self.stop(Invalid("this } closes nothing; remove it, or add its {"), extra.where())
+        elif stream.peek():
+            stream.take()
+        else:
+            raise self.stop(Invalid("this { is never closed; add its }"), start.where(".".join(scope.path)))
+        self.depth -= 1
+
+    def statement(self, first: Token, stream: Stream, scope: Dictionary, layer: int) -> None:
+        if first.kind == "directive":
+            self.directive(first, stream, scope, layer)
+        elif first.kind == "macro" and not stream.next_is("{"):
+            found = macros.entry_of(first, scope).value
+            if not isinstance(found, Dictionary):
+                raise Invalid(f"{first.text} is not a dictionary; put the name of an entry before it")
+            for entry in self.copy(found, first).entries.values():
+                scope.merge(entry)
+        elif first.kind == "macro":
+            name = macros.substitute(first.text, scope)
+            self.entry(first._replace(kind="word", text=name), stream, scope, layer, self.mode)
+        elif first.kind in ("word", "string", "number"):
+            self.entry(first, stream, scope, layer, self.mode)
+        elif first.kind != ";":
+            message = (
+                f"expected the name of an entry, found '{shorten(first.text)}'; check the ; and brackets"
+            )
+            raise self.stop(Invalid(message), first.where(".".join(scope.path)))
+
+    def entry(self, key: Token, stream: Stream, scope: Dictionary, layer: int, mode: str) -> None:
+        entry = Entry(key, [], layer, parent=scope)
+        self.fill(entry, stream, scope)
+        if entry.name == "FoamFile" and len(self.chain) > 1:
+            return
+        if override := self.early.get(entry.path):  # set at once, so that the macros below see it
+            entry = self.override_entry(override, scope)
+        if entry.name not in scope.entries or mode == "#merge":
+            scope.merge(entry)
+        elif mode == "#overwrite":
+            scope.put(entry)
+        elif mode == "#warn":
+            self.report.warn(entry.where, "given twice; the first is used")
+        elif mode == "#error":
+            self.report.error(entry.where, "given twice; remove one")
+
+    def fill(self, entry: Entry, stream: Stream, scope: Dictionary, *, to_end: bool = False) -> None:
+        if stream.next_is("{"):
+            entry.value = Dictionary(owner=entry)
+            self.block(stream, entry.value, next(self.layers), stream.take())
+            return
+        value = self.value(entry, stream, scope, to_end)
+        entry.value = value[0] if len(value) == 1 and isinstance(value[0], Dictionary) else value
+        if isinstance(entry.value, Dictionary):
+            entry.value.owner = entry
+
+    def value(self, entry: Entry, stream: Stream, scope: Dictionary, to_end: bool) -> Value:
+        """Reads up to the semicolon. Where that is missing, it stops before the next entry."""
+        value: Value = []
+        last, depth = entry.key, 0
+        while (token := stream.peek()) and token.kind not in (";", "}"):
+            if depth == 0 and last is not entry.key and not to_end and self.starts_entry(stream, last):
+                break
+            last = stream.take()
+            depth += {"(": 1, ")": -1}.get(token.kind, 0)
+            if depth > limits.NESTING:
+                raise self.stop(too_deep(None), entry.where)
+            try:
+                if depth < 0:
+                    depth = 0
+                    raise Invalid("this ) closes nothing; remove it, or add its (")
+                value += self.items(token, stream, scope)
+            except (Invalid, Reported) as problem:
+                entry.is_broken = True
+                if isinstance(problem, Invalid):
+                    self.report.error(problem.where or token.where(entry.where.entry), str(problem))
+            last = stream.tokens[stream.position - 1]
+        if depth:
+            entry.is_broken = True
+            self.report.error(entry.where, "a ( is never closed; add its )")
+        if stream.next_is(";"):
+            stream.take()
+        elif not to_end and not entry.is_broken:
+            written = shorten(f"{entry.key.text} {value_text(value)}".strip())
+            self.report.error(last.where(entry.where.entry), f"missing semicolon; write ; after '{written}'")
+        return value
+
+    def starts_entry(self, stream: Stream, last: Token) -> bool:
+        """No value of a case has a word after its start, so such a word is the next entry's name."""
+        token = stream.tokens[stream.position]
+        if token.kind == "directive":
+            return token.text not in ("#eval", *_CODE) and not self.native
+        if self.native or token.kind != "word" or not token.text[0].isalpha():
+            return False
+        return token.line > last.line or not stream.next_is(";", "}", ahead=1)
+
+    def items(self, token: Token, stream: Stream, scope: Dictionary) -> Value:
+        """What one token of a value stands for."""
+        if token.kind == "{":
+            inner = Dictionary(owner=Entry(token, [], parent=scope))
+            self.block(stream, inner, next(self.layers), token)
+            return [inner]
+        if token.kind == "macro":
+            found = macros.value_of(token, scope)
+            parts = [found] if isinstance(found, Dictionary) else found
+            self.grow(sum(1 + len(p.text) // 32 for p in parts if isinstance(p, Token)), token.where())
+            return [part if isinstance(part, Token) else self.copy(part, token) for part in parts]
+        if token.kind == "string" and "$" in token.text and not self.native:
+            return [token._replace(text=macros.substitute(token.text, scope, lenient=True))]
+        if token.kind != "directive":
+            return [token]
+        if token.text == "#eval":
+            return macros.calculated(stream.argument(token), token, scope)
+        if token.text not in INCLUDES:
+            inner_stream = self.code(token, stream, scope)
+            return self.value(Entry(token, [], parent=scope), inner_stream, scope, to_end=True)
+        source = self.included(token, stream, scope)
+        if source is None:
+            return []
+        if len(self.chain) > limits.NESTING:
+            raise self.stop(too_deep(None), token.where())
+        inner_stream = self.open(source)
+        self.chain.append(source)
+        value = self.value(Entry(token, [], parent=scope), inner_stream, scope, to_end=True)
+        self.chain.pop()
+        if inner_stream.peek():
+            raise Invalid(f"{source.name} holds entries, not a value; write ; before this #include")
+        return value
+
+    def included(self, directive: Token, stream: Stream, scope: Dictionary) -> Source | None:
+        if not stream.next_is("string"):
+            raise self.stop(Invalid(f'write {directive.text} "file", in double quotes'), directive.where())
+        name = macros.substitute(stream.take().unquoted, scope, lenient=True)
+        return self.files.included(directive, name, self.chain)
+
+    def directive(self, token: Token, stream: Stream, scope: Dictionary, layer: int) -> None:
+        if token.text in INCLUDES:
+            if source := self.included(token, stream, scope):
+                self.block(self.open(source), scope, layer, source)
+        elif token.text in _MODES and stream.next_is("word", "string"):
+            self.entry(stream.take(), stream, scope, layer, token.text)
+        elif token.text == "#inputMode" and stream.next_is("word"):
+            word = stream.take().text
+            mode = {"default": "#merge", "protect": "#default"}.get(word, f"#{word}")
+            if mode not in _MODES:
+                raise Invalid("#inputMode takes merge, overwrite, protect, warn or error")
+            self.mode = mode
+        elif token.text == "#remove":
+            _remove(stream, scope)
+        elif token.text in _CONDITIONS:
+            self.choose_branch(token, stream, scope)
+        else:
+            self.block(self.code(token, stream, scope), scope, layer, token.source)
+
+    def choose_branch(self, token: Token, stream: Stream, scope: Dictionary) -> None:
+        """Leaves in the stream only the branch of an #if or #ifeq that holds."""
+        chosen: list[Token] | None = None
+        while token.text != "#endif":
+            holds = chosen is None and (token.text == "#else" or self.holds(token, stream, scope))
+            start, depth = stream.position, 0
+            while (end := stream.peek()) and (depth or end.text not in _BRANCHES):
+                depth += (end.text in _CONDITIONS) - (end.text == "#endif")
+                stream.take()
+            if end is None:
+                raise self.stop(Invalid(f"{token.text} is never closed; add #endif"), token.where())
+            self.grow(stream.position - start, token.where())
+            if holds:
+                chosen = stream.tokens[start : stream.position]
+            token = stream.take()
+        stream.position -= len(chosen or [])
+        stream.tokens[stream.position : stream.position + len(chosen or [])] = chosen or []
+
+    def holds(self, token: Token, stream: Stream, scope: Dictionary) -> bool:
+        operands: list[str | float] = []
+        for _ in range(2 if token.text == "#ifeq" else 1):
+            match self.items(stream.take(), stream, scope) if stream.peek() else []:
+                case [Token() as operand]:
+                    operands.append(float(operand.text) if operand.kind == "number" else operand.unquoted)
+                case _:
+                    raise self.stop(Invalid(f"{token.text} needs a word or a number"), token.where())
+        return operands[0] == operands[1] if token.text == "#ifeq" else operands[0] not in (0, *_FALSE)
+
+    def code(self, token: Token, stream: Stream, scope: Dictionary) -> Stream:
+        """Any directive that is not known to be harmless is left to OpenFOAM, and only if that is allowed."""
+        if token.text in _DIRECTIVES:
+            raise Invalid(f"{token.text} is out of place or incomplete here; correct or remove it")
+        if stream.next_is("string", "verbatim", "{"):
+            stream.argument(token)
+        elif stream.next_is("word"):
+            stream.take()
+        if token.text not in (*_CODE, "#includeEtc") and (close := nearest(token.text, _DIRECTIVES)):
+            raise Invalid(f"{token.text} is not a supported directive; did you mean {close}?")
+        if self.run_code is None:
+            cure = "write #eval{...} for arithmetic, or " if token.text == "#calc" else ""
+            raise Invalid(f"{token.text} can run code; {cure}pass --allow-code if you trust this case")
+        text = self.run_code(stream.text[token.start : stream.tokens[stream.position - 1].end], scope)
+        tokens = scan(text, token.source, native=self.native)
+        return Stream(text, [found._replace(line=token.line) for found in tokens])
+
+    def override_entry(self, override: Override, scope: Dictionary) -> Entry:
+        if override not in self.overridden:
+            source = Source(override.label, self.files.case_folder / "command line")
+            stream = Stream(override.value, scan(override.value, source, first_line=0))
+            entry = Entry(Token("word", override.path[-1], source, 0), [], next(self.layers), parent=scope)
+            self.overridden[override] = entry
+            self.fill(entry, stream, scope, to_end=True)
+            if any(token.kind != ";" for token in stream.tokens[stream.position :]):
+                self.report.error(entry.where, "give one value for each --set")
+        return self.overridden[override].copy()
+
+    def apply(self, override: Override, root: Dictionary) -> None:
+        scope = root
+        for name in override.path[:-1]:
+            old = scope.entries.get(name)
+            if old is None or not isinstance(old.value, Dictionary):
+                key = Token("word", name, Source(override.label, self.files.case_folder / "command line"), 0)
+                old = Entry(key, Dictionary(), next(self.layers))
+                scope.put(old)
+            assert isinstance(old.value, Dictionary)
+            scope = old.value
+        scope.put(replace(self.override_entry(override, scope), layer=next(self.layers)))
+
+
+def _remove(stream: Stream, scope: Dictionary) -> None:
+    is_list = stream.next_is("(") and bool(stream.take())
+    names = []
+    while stream.next_is("word", "string") and (is_list or not names):
+        names.append(stream.take())
+    if not (stream.next_is(")") and stream.take() if is_list else names):
+        raise Invalid("write #remove name, or #remove (name name ...)")
+    for name in names:
+        if name.kind == "string":
+            for key in matching(name.unquoted, scope.entries):
+                del scope.entries[key]
+        elif way := scope.find(name.text):
+            parent = way[-1].parent
+            if parent and (parent is scope or way[-1].name != name.text):
+                del parent.entries[way[-1].name]

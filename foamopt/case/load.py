@@ -1,0 +1,154 @@
+"""From a folder of dictionaries to a Case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from foamopt.case import schema, symmetry
+from foamopt.case.expand import CodeRunner, expand
+from foamopt.case.flow import inherit, read_flow, read_weights
+from foamopt.case.geometry import read_domain, read_layout
+from foamopt.case.grid import Grid
+from foamopt.case.includes import Files
+from foamopt.case.kinds import Context
+from foamopt.case.materials import check_distinct, read_materials
+from foamopt.case.model import Case, LoadCase, Material, Units
+from foamopt.case.optimisation import Subject, read_optimisation
+from foamopt.case.overrides import read_overrides
+from foamopt.case.own_files import find_poly_mesh, read_own_files
+from foamopt.case.problems import Report, Where, nearest
+from foamopt.case.sections import Record, Section
+from foamopt.case.text import is_file
+from foamopt.case.tree import Dictionary
+from foamopt.case.values import plain_data
+from foamopt.errors import CaseError
+from foamopt.resources import BUNDLED_CASES
+
+MATERIALS, FLOW, OPTIMISATION = schema.DICTIONARIES
+
+
+def load_case(
+    folder: str | Path, overrides: Mapping[str, str] | Sequence[str] = (), *, allow_code: bool = False
+) -> Case:
+    """Reads and checks a case. Raises CaseError with everything that is wrong with it.
+
+    `overrides` are as for --set: ["flowDict.phases.discharge.duration=3"], or the same as a mapping.
+    `allow_code` lets the case run code, through #calc, #codeStream or libs.
+    """
+    folder = _case_folder(Path(folder))
+    report = Report()
+    context = Context(report, Files(folder))
+    run_code = None
+    trees = _expand_all(overrides, context, run_code)
+    own_files = read_own_files(folder, report, run_code)
+    poly_mesh = find_poly_mesh(folder, report, allow_code)
+    own_mesh = poly_mesh is not None or is_file(folder / "system/blockMeshDict")
+    settings = {Path(name).name: plain_data(tree) for name, tree in trees.items()}
+
+    context.units = _units(trees[FLOW], context)
+    sections = {**schema.DICTIONARIES, FLOW: inherit(trees[FLOW])}
+    records = {name: _read(sections[name], tree, name, context) for name, tree in trees.items()}
+    materials: tuple[Material, ...] = ()
+    with report.part(Where(MATERIALS)):
+        materials = read_materials(records[MATERIALS]["materials"], context)
+    subject = _read_flow_dict(records[FLOW], records[MATERIALS].values.get("materials"), own_mesh, context)
+    optimisation = None
+    if OPTIMISATION in records:
+        with report.part(Where(OPTIMISATION)):
+            optimisation = read_optimisation(records[OPTIMISATION], subject, report)
+
+    if report.errors:
+        raise CaseError(*report.errors)
+    assert context.units and subject.domain and subject.layout
+    if context.checksums:
+        settings["tables"] = context.checksums
+    return Case(
+        folder=folder,
+        units=context.units,
+        materials=materials,
+        domain=subject.domain,
+        layout=subject.layout.regions,
+        load_cases=tuple(subject.load_cases),
+        optimisation=optimisation,
+        own_files=own_files,
+        own_poly_mesh=poly_mesh,
+        settings=settings,
+        warnings=tuple(report.warnings),
+    )
+
+
+def _case_folder(given: Path) -> Path:
+    folder = given.resolve()
+    if is_file(folder / FLOW) or is_file(folder / MATERIALS):
+        return folder
+    if is_file(BUNDLED_CASES / given.name / FLOW):
+        cure = f"for a copy of the bundled case, run: foamopt new {given.name} --from {given.name}"
+    else:
+        cure = "give the folder that holds system and constant, or start one with: foamopt new DIR"
+    fault = f"is not a case, as it has no {FLOW}" if folder.exists() else "does not exist"
+    raise CaseError(f"{given}: {fault}; {cure}")
+
+
+def _expand_all(
+    given: Mapping[str, str] | Sequence[str], context: Context, run_code: CodeRunner | None
+) -> dict[str, Dictionary]:
+    folder, report = context.files.case_folder, context.report
+    overrides = read_overrides(given, [Path(name).name for name in schema.DICTIONARIES], report)
+    trees = {}
+    for name in schema.DICTIONARIES:
+        path = folder / name
+        if not is_file(path):
+            path = folder / name.replace("optimisation", "optimization")
+        changes = [override for override in overrides if override.dictionary == Path(name).name]
+        if is_file(path):
+            trees[name] = expand(path, folder, report, changes, run_code=run_code)
+        elif name != OPTIMISATION or changes:
+            close = nearest(Path(name).name, (other.name for other in path.parent.glob("*")))
+            report.error(Where(name), "the file is missing; " + (f"rename {close}" if close else "add it"))
+            trees[name] = Dictionary(is_broken=True)
+    return trees
+
+
+def _read(section: Section, tree: Dictionary, name: str, context: Context) -> Record:
+    record = Record(Where(name), is_broken=True)
+    with context.report.part(record.where):
+        record = section.read_dictionary(tree, record.where, context)
+    return record
+
+
+def _units(flow_dict: Dictionary, context: Context) -> Units | None:
+    """Read before all else, since any value may carry dimensions."""
+    if "units" not in flow_dict.entries:
+        return None if flow_dict.is_broken else Units()
+    entry, units = flow_dict.entries["units"], None
+    with context.report.part(entry.where):
+        if not entry.is_broken:
+            record = schema.UNITS.read(entry, context)
+            units = Units(record["length"], record["time"])
+    return units
+
+
+def _read_flow_dict(record: Record, materials: Record | None, own_mesh: bool, context: Context) -> Subject:
+    report = context.report
+    domain, grid, layout = None, None, None
+    with report.part(record.at("domain")):
+        domain = read_domain(record["domain"], own_mesh, report)
+        domain = symmetry.check_domain(domain, record["domain"], report)
+        grid = None if own_mesh else Grid(domain)
+    with report.part(record.at("layout")):
+        layout = read_layout(record["layout"], materials, own_mesh, grid, report)
+        symmetry.check_layout(layout, report)
+
+    flows, weights = {"": record}, {"": 1.0}
+    if (named := record.values.get("loadCases")) and named.named:
+        flows = named.values
+        check_distinct(named, context)
+        with report.part(named.where):
+            weights = read_weights(named)
+    load_cases: list[LoadCase] = []
+    for name, flow_record in flows.items():
+        with report.part(flow_record.where):
+            flow = read_flow(name, weights.get(name, 0.0), flow_record, grid, context)
+            load_cases.append(symmetry.with_images(flow, report))
+    return Subject(materials, domain, layout, load_cases, own_mesh)

@@ -1,0 +1,166 @@
+"""The optimisation problem, from optimisationDict."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Literal
+
+from foamopt.case import symmetry
+from foamopt.case.geometry import Layout, show_box
+from foamopt.case.model import SIDES, Constraint, Domain, Function, LoadCase, Optimisation, Optimiser
+from foamopt.case.problems import Invalid, Report, Reported, Where, suggest
+from foamopt.case.sections import Record
+
+_ROUNDING = 1e-4  # of fractions that were typed with a few digits
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What the optimisation refers to. A part is None, or left out, if it was wrong."""
+
+    materials: Record | None
+    domain: Domain | None
+    layout: Layout | None
+    load_cases: list[LoadCase]
+    own_mesh: bool
+
+
+def read_optimisation(record: Record, subject: Subject, report: Report) -> Optimisation:
+    with report.part(record.at("materials")):
+        _check_materials(record["materials"], record.at("materials"), subject, report)
+    objective = None
+    with report.part(record.at("objective")):
+        objective = _function("objective", record["objective"], subject)
+    limits, constraints = record["constraints"], []
+    for name in limits.named:
+        with report.part(limits.at(name)):
+            constraints.append(_constraint(name, limits[name], subject))
+    volume = None
+    with report.part(limits.at("volume")):
+        volume = _volume(limits["volume"], record["materials"], subject.layout)
+    if objective is None:
+        raise Reported
+    settings = record["optimiser"]
+    return Optimisation(
+        materials=record["materials"],
+        objective=objective,
+        sense=record["objective"]["sense"],
+        volume=volume,
+        slope=limits["slope"],
+        grayness=limits["grayness"],
+        feature_size=limits["featureSize"],
+        constraints=tuple(constraints),
+        optimiser=Optimiser(settings["type"], settings["maxIterations"], settings["options"].values),
+    )
+
+
+def _check_materials(placed: tuple[str, ...], where: Where, subject: Subject, report: Report) -> None:
+    for name in placed if subject.materials else ():
+        assert subject.materials
+        subject.materials.refer(name, "material", where)
+    if len(placed) < 2:
+        raise Invalid("the optimiser needs two materials or more to choose from; add one")
+    if not (layout := subject.layout):
+        return
+    visible = layout.painting.visible if layout.painting else [1] * len(layout.regions)
+    free = [
+        region for region, cells in zip(layout.regions, visible, strict=True) if cells and not region.fixed
+    ]
+    if not free:
+        raise Invalid("every region of the layout is fixed, so nothing can be placed; free one")
+    for region in free:
+        if region.material not in placed and subject.materials and region.material in subject.materials.named:
+            other = "change layout.default" if region.name == "default" else "mark that region 'fixed yes'"
+            report.error(
+                where, f"lacks '{region.material}', which layout.{region.name} uses; add it, or {other}"
+            )
+
+
+def _function(name: str, record: Record, subject: Subject) -> Function:
+    place = {"box": record["box"]} if record["type"] == "storedLiquid" else {"patch": record["patch"]}
+    function = Function(name, record["type"], record["phase"], **place)
+    for load_case in subject.load_cases:
+        of = f" in the load case '{load_case.name}'" if load_case.name else ""
+        phases = [phase.name for phase in load_case.phases]
+        if function.phase and function.phase not in phases:
+            message = f"there is no phase '{function.phase}'{of}; {suggest(function.phase, phases)}"
+            raise Invalid(message, record.at("phase"))
+        patches = [*(patch.name for patch in load_case.patches), *SIDES]
+        if function.patch and not subject.own_mesh and function.patch not in patches:
+            message = f"there is no patch '{function.patch}'{of}; {suggest(function.patch, patches)}"
+            raise Invalid(message, record.at("patch"))
+    if function.patch and subject.load_cases and not any(_is_open(function, c) for c in subject.load_cases):
+        message = (
+            f"no liquid can cross '{function.patch}', which stays closed; give it a condition in a phase"
+        )
+        raise Invalid(message, record.at("patch"))
+    if domain := subject.domain:
+        if box := function.box:
+            lows, highs = map(max, box.min, domain.box.min), map(min, box.max, domain.box.max)
+            if any(low >= high for low, high in zip(lows, highs, strict=True)):
+                message = f"selects nothing; give it a volume within the domain, {show_box(domain.box)}"
+                raise Invalid(message, record.at("box"))
+        symmetry.check_function(function, record, domain, subject.load_cases)
+    return function
+
+
+def _is_open(function: Function, load_case: LoadCase) -> bool:
+    for phase in load_case.phases:
+        if any(boundary.patch == function.patch for boundary in phase.boundaries):
+            return True
+        if phase.name == function.phase:
+            break
+    return False
+
+
+def _constraint(name: str, record: Record, subject: Subject) -> Constraint:
+    if name == "objective":
+        raise Invalid("is the name of the objective; choose another name")
+    function, low, high = _function(name, record, subject), record["min"], record["max"]
+    if low is None and high is None:
+        raise Invalid("needs min or max; add one")
+    if low is not None and high is not None and low > high:
+        raise Invalid(f"{low:g} is out of range; it must be at most max, {high:g}", record.at("min"))
+    if function.type == "storedLiquid" and high is not None and high < 0:
+        raise Invalid(f"{high:g} is out of range; stored liquid is at least 0", record.at("max"))
+    return Constraint(function, low, high)
+
+
+def _volume(
+    given: Record | Literal["reference"] | None, placed: tuple[str, ...], layout: Layout | None
+) -> Literal["reference"] | dict[str, float] | None:
+    if not isinstance(given, Record):
+        return given
+    fractions = {name: given[name] for name in given.named}
+    held = _fixed_shares(layout)
+    for name, fraction in fractions.items():
+        if name not in placed:
+            raise Invalid(f"'{name}' is not one of materials; {suggest(name, placed)}", given.at(name))
+        if held and fraction < held[name] - _ROUNDING:
+            message = f"{fraction:g} is out of range; fixed regions alone hold {held[name]:.6g}, so raise it"
+            raise Invalid(message, given.at(name))
+    total = math.fsum(fractions.values())
+    others = math.fsum(share for name, share in (held or {}).items() if name not in fractions)
+    is_complete = len(fractions) == len(placed) and held is not None
+    if total + others > 1 + _ROUNDING or (is_complete and total + others < 1 - _ROUNDING):
+        fixed = f" and fixed regions hold another {others:.6g}" if others else ""
+        cure = "lower them" if total + others > 1 else "raise them, or leave one out to take the rest"
+        raise Invalid(f"the fractions cannot sum to 1, as these sum to {total:.6g}{fixed}; {cure}")
+    if total and (is_complete or total + others > 1):
+        return {name: fraction * (1 - others) / total for name, fraction in fractions.items()}
+    return fractions
+
+
+def _fixed_shares(layout: Layout | None) -> dict[str, float] | None:
+    """The part of the domain that each material fills in fixed regions, where that is known before meshing."""
+    if layout is None:
+        return None
+    shares: dict[str, float] = defaultdict(float)
+    for index, region in enumerate(layout.regions):
+        if region.fixed:
+            if layout.painting is None:
+                return None
+            shares[region.material] += layout.painting.share(layout.painting.visible[index])
+    return shares

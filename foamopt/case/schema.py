@@ -1,0 +1,207 @@
+"""Every entry of the three dictionaries, with its kind, its range and its default.
+
+A default of None means that the entry may be left out; a dictionary's default of {} gives its entries theirs.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import get_args, get_type_hints
+
+from foamopt.case import limits, model
+from foamopt.case.dimensions import LENGTH, PER_LENGTH, SPEED, TIME, VOLUME, Powers
+from foamopt.case.kinds import (
+    Choice,
+    Corners,
+    File,
+    Kind,
+    Name,
+    Names,
+    Number,
+    Numbers,
+    Option,
+    OrOff,
+    Switch,
+    Table,
+    Text,
+    Unread,
+    Varying,
+)
+from foamopt.case.sections import Key, Section, Typed
+
+
+def _keys(*keys: Key) -> Section:
+    return Section(keys)
+
+
+def _field(name: str, owner: type, attribute: str, kind: Kind | None = None) -> Key:
+    """A key whose default, and whose choices unless `kind` is given, are those of a field of the model."""
+    return Key(name, kind or Choice(get_args(get_type_hints(owner)[attribute])), getattr(owner, attribute))
+
+
+def _count(most: int, least: int = 1) -> Number:
+    return Number(least=least, most=most, whole=True)
+
+
+def _table(*quantities: str) -> Section:
+    keys = (Key("values", Table(), None), *_CSV, Key("quantity", Choice(quantities), quantities[0]))
+    return Section(keys, one_of=("values", "file"), needs_one=True)
+
+
+def _driven(powers: Powers, *keys: Key, needs_value: bool = True) -> Section:
+    series = (Key("value", Varying(powers), None), *_CSV, _INTERPOLATION)
+    return Section((*series, *keys), one_of=("value", "file"), needs_one=needs_value)
+
+
+_POSITIVE = Number(above=0)
+_FRACTION = Number(least=0, most=1)
+_TOLERANCE = Number(above=0, below=1)
+_HEAD = Number(LENGTH)
+_POINT = Numbers(Number(LENGTH))
+_ALPHA = Key("alpha", Number(PER_LENGTH, above=0))
+_CSV = (Key("file", File(), None), Key("columns", Numbers(_count(10_000), 2), None))
+_INTERPOLATION = _field("interpolation", model.Series, "interpolation")
+
+RETENTION = Typed(
+    {
+        "vanGenuchten": _keys(_ALPHA, Key("n", _POSITIVE), Key("m", _POSITIVE, None)),
+        "gardner": _keys(_ALPHA),
+        "brooksCorey": _keys(Key("entryHead", _HEAD), Key("lambda", _POSITIVE)),
+        "table": _table("saturation", "effectiveSaturation", "waterContent"),
+    }
+)
+CONDUCTIVITY = Typed(
+    {
+        "power": _keys(Key("exponent", Number(least=0))),
+        "mualem": _keys(Key("l", Number(), 0.5)),
+        "gardner": _keys(_ALPHA),
+        "haverkamp": _keys(_ALPHA, Key("n", _POSITIVE)),
+        "table": _table("relative", "absolute"),
+    }
+)
+MATERIAL = Section(
+    (
+        Key("porosity", Number(above=0, most=1)),
+        Key("residualSaturation", Number(least=0, below=1), 0.0),
+        Key("residualWaterContent", Number(least=0, below=1), None),
+        Key("K0", Numbers(Number(SPEED, above=0), or_single=True)),
+        Key("specificStorage", Number(PER_LENGTH, least=0), 0.0),
+        Key("retention", RETENTION),
+        Key("conductivity", CONDUCTIVITY),
+    ),
+    one_of=("residualSaturation", "residualWaterContent"),
+)
+MATERIAL_PROPERTIES = _keys(Key("materials", Section(each=MATERIAL, needs_one=True)))
+
+UNITS = _keys(
+    _field("length", model.Units, "length", Choice(tuple(model.METRES))),
+    _field("time", model.Units, "time", Choice(tuple(model.SECONDS))),
+)
+_CELLS = _count(limits.CELLS_ALONG_AXIS)
+DOMAIN = _keys(
+    Key("min", _POINT),
+    Key("max", _POINT),
+    Key("cells", Numbers(_CELLS)),
+    Key("subdivide", OrOff(_keys(*(Key(side, Numbers(_CELLS, None), None) for side in model.SIDES))), None),
+    Key("symmetry", OrOff(Names()), None),
+)
+REGION = Section(
+    (
+        Key("material", Name()),
+        Key("box", Corners(), None),
+        Key("zone", Name(), None),
+        _field("fixed", model.Region, "fixed", Switch()),
+    ),
+    one_of=("box", "zone"),
+    needs_one=True,
+)
+BOUNDARY = Typed(
+    {
+        "head": _driven(LENGTH, Key("profile", Text(), None), needs_value=False),
+        "flux": _driven(SPEED, Key("minHead", _HEAD, None), Key("maxHead", _HEAD, None)),
+        "waterLevel": _driven(LENGTH, _field("above", model.Boundary, "above")),
+        "freeDrainage": _keys(),
+        "seepage": _keys(),
+        "closed": _keys(),
+    }
+)
+PHASE = _keys(
+    Key("duration", Number(TIME, above=0)), Key("boundary", Section(each=BOUNDARY, any_names=True), {})
+)
+# The field of model.Numerics behind each key, and its kind unless that is a choice.
+NUMERICS_FIELDS: dict[str, tuple[str, Kind | None]] = {
+    "solver": ("solver", None),
+    "faceConductivity": ("face_conductivity", None),
+    "timeScheme": ("time_scheme", None),
+    "stepControl": ("step_control", None),
+    "steps": ("steps", _count(limits.STEPS)),
+    "timeTolerance": ("time_tolerance", _TOLERANCE),
+    "maxDeltaT": ("max_step", OrOff(Number(TIME, above=0))),
+    "maxSteps": ("max_steps", _count(limits.STEPS)),
+    "tolerance": ("tolerance", _TOLERANCE),
+    "maxIterations": ("max_iterations", _count(100_000)),
+    "adjointTolerance": ("adjoint_tolerance", _TOLERANCE),
+}
+NUMERICS = _keys(*(_field(name, model.Numerics, *field) for name, field in NUMERICS_FIELDS.items()))
+INITIAL = Section(
+    (Key("head", _HEAD, None), Key("waterTable", _HEAD, None)), one_of=("head", "waterTable"), needs_one=True
+)
+# What a load case may override.
+FLOW = _keys(
+    Key("gravity", Switch()),
+    Key("initial", INITIAL),
+    Key("patches", Section(each=_keys(Key("box", Corners()))), {}),
+    Key("phases", Section(each=PHASE, needs_one=True, limit=limits.PHASES)),
+    Key("probes", Section(each=_POINT), {}),
+    Key("numerics", NUMERICS, {}),
+)
+LOAD_CASE = _keys(Key("weight", _FRACTION, None), *FLOW.keys)
+SHARED = _keys(
+    Key("units", UNITS, {}),
+    Key("domain", DOMAIN),
+    Key("layout", Section((Key("default", Name()),), each=REGION)),
+)
+FLOW_DICT = _keys(*SHARED.keys, *FLOW.keys, Key("loadCases", Section(each=LOAD_CASE), {}))
+# With load cases, the entries that they inherit are read as parts of them.
+FLOW_DICT_OF_LOAD_CASES = _keys(
+    *SHARED.keys, *(Key(key.name, Unread(), None) for key in FLOW.keys), FLOW_DICT.keys[-1]
+)
+
+_PHASE = Key("phase", Name(), None)
+FUNCTIONS = {
+    "storedLiquid": _keys(Key("box", Corners(), None), _PHASE),
+    "inflow": _keys(Key("patch", Name()), _PHASE),
+    "outflow": _keys(Key("patch", Name()), _PHASE),
+}
+
+
+def _function(*keys: Key) -> Typed:
+    return Typed({name: replace(kind, keys=(*kind.keys, *keys)) for name, kind in FUNCTIONS.items()})
+
+
+CONSTRAINTS = Section(
+    (
+        Key("volume", OrOff(Section(each=_FRACTION, needs_one=True), ("reference",)), None),
+        Key("slope", OrOff(Number(above=0, most=1)), None),
+        Key("grayness", OrOff(_FRACTION, ("auto",)), None),
+        Key("featureSize", OrOff(Number(LENGTH, above=0)), None),
+    ),
+    each=_function(Key("min", Number(VOLUME), None), Key("max", Number(VOLUME), None)),
+)
+OPTIMISER = _keys(
+    _field("type", model.Optimiser, "type"),
+    _field("maxIterations", model.Optimiser, "max_iterations", _count(1_000_000, least=0)),
+    Key("options", Section(each=Option(), any_names=True), {}),
+)
+OPTIMISATION_DICT = _keys(
+    Key("materials", Names()),
+    Key("objective", _function(Key("sense", Choice(("maximise", "minimise"))))),
+    Key("constraints", CONSTRAINTS, {}),
+    Key("optimiser", OPTIMISER, {}),
+)
+
+DICTIONARIES = {
+    "constant/materialProperties": MATERIAL_PROPERTIES,
+    "system/flowDict": FLOW_DICT,
+    "system/optimisationDict": OPTIMISATION_DICT,
+}

@@ -1,0 +1,142 @@
+"""Tables of two numbers a row, from a dictionary or from a CSV file as a spreadsheet saves it."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from foamopt.case import limits
+from foamopt.case.kinds import Context, Rows
+from foamopt.case.problems import Invalid, Where, shorten
+from foamopt.case.sections import Record
+from foamopt.case.text import plain, read_text
+from foamopt.case.tokens import NUMBER
+
+_NUMBER = re.compile(NUMBER)
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+@dataclass(frozen=True)
+class Measurements:
+    rows: Rows
+    where: Where
+    lines: Sequence[int] = ()  # of the rows, in a CSV file
+
+    def fault(self, index: int, message: str) -> Invalid:
+        if self.lines:
+            return Invalid(message, self.where._replace(line=self.lines[index]))
+        return Invalid(f"row {index + 1}: {message}", self.where)
+
+
+def table_of(record: Record, inline: str, context: Context) -> Measurements:
+    """The rows that a dictionary gives under the key `inline`, or in its `file`."""
+    given = record["file"] or record[inline]
+    if not isinstance(given, str):
+        if record["columns"]:
+            raise Invalid("is for a CSV file; remove it", record.at("columns"))
+        return Measurements(given if isinstance(given, list) else [(0.0, given or 0.0)], record.at(inline))
+    source = context.files.source(Path(given))
+    table = read_csv(read_text(source.path), Where(source.name, 0, record.where.entry), record["columns"])
+    context.checksums[source.name] = hashlib.sha256(repr(table.rows).encode()).hexdigest()
+    return table
+
+
+def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) -> Measurements:
+    """`columns` count from 1. Titles and headers above the numbers are passed over, but never a row of data."""
+    numbered = [
+        (number, stripped)
+        for number, line in enumerate(plain(text).split("\n"), 1)
+        if (stripped := line.strip(" ")).strip(',;|\t" ') and not stripped.startswith(("#", "//"))
+    ]
+    if len(numbered) > limits.TABLE_ROWS + 100:
+        raise Invalid(f"has more rows than the limit of {limits.TABLE_ROWS:,}; thin it out", where)
+    lines = [line for _, line in numbered]
+    # A comma comes last: where another separator fits as well, the commas are decimal ones.
+    sample = lines[-20:]
+    delimiter = max(";\t| ,", key=lambda mark: sum(_count_numbers(_split(line, mark)) > 1 for line in sample))
+    table = [_split(line, delimiter) for line in lines]
+    start = _first_row(table, columns)
+    if start == len(table):
+        raise Invalid("has no rows of numbers; give two columns, separated by commas or semicolons", where)
+    table, line_numbers = table[start:], [number for number, _ in numbered[start:]]
+    located = Measurements([], where, line_numbers)
+
+    filled = [index for index, cell in enumerate(table[0]) if _is_number(cell)]
+    first, second = (column - 1 for column in columns) if columns else _data_columns(table[0])
+    if not columns and len(filled) > 2:
+        raise located.fault(
+            0,
+            f"has {len(filled)} columns of numbers; choose two, as in columns (1 2); "
+            "with decimal commas, separate the columns by semicolons",
+        )
+    cells = []
+    for index, row in enumerate(table):
+        if max(first, second) >= len(row):
+            raise located.fault(index, f"the row has no column {max(first, second) + 1}; fill it in")
+        if len(row) > 2 and not columns and _count_numbers(row) > 2:
+            raise located.fault(index, "the row has more than two numbers; write decimals with a point")
+        cells += (row[first], row[second])
+    numbers = _numbers(cells, located)
+    return Measurements(list(zip(numbers[::2], numbers[1::2], strict=True)), where, line_numbers)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' in line and len(line) < csv.field_size_limit():
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.replace(",", ".")) is not None and not cell.endswith(",")
+
+
+def _count_numbers(row: list[str]) -> int:
+    return sum(map(_is_number, row))
+
+
+def _data_columns(row: list[str]) -> tuple[int, int]:
+    """The first two columns, after any empty ones at the sheet's left edge."""
+    filled = [index for index, cell in enumerate(row) if cell]
+    first = filled[0] if len(filled) > 1 else 0
+    return first, first + 1
+
+
+def _first_row(table: list[list[str]], columns: tuple[int, int] | None) -> int:
+    def looks_like_data(row: list[str]) -> list[bool]:
+        chosen = [column - 1 for column in columns] if columns else _data_columns(row)
+        return [index < len(row) and re.match(r"[-+.,]?[0-9]", row[index]) is not None for index in chosen]
+
+    start = next((index for index, row in enumerate(table) if all(looks_like_data(row))), len(table))
+    # A row with one number just above the data is a damaged part of them, unless it reads as a title.
+    while 0 < start < len(table):
+        row = table[start - 1]
+        words = any(re.search(r"[^\W\d]{4}", cell) for cell in row)
+        if words or not any(looks_like_data(row)):
+            break
+        start -= 1
+    return start
+
+
+def _numbers(cells: list[str], table: Measurements) -> list[float]:
+    commas = [index for index, cell in enumerate(cells) if "," in cell]
+    if commas and all(_is_number(cells[index]) for index in commas):
+        # With both marks in use, 1,234 or 1.234 may be a number above a thousand.
+        points = [index for index, cell in enumerate(cells) if "." in cell]
+        for index in commas + points if points else ():
+            if _GROUPED.fullmatch(cells[index]):
+                message = f"'{cells[index]}' is ambiguous, as the file has both points and commas in numbers"
+                raise table.fault(index // 2, f"{message}; save it without thousands separators")
+    numbers = []
+    for index, cell in enumerate(cells):
+        text = cell.replace(",", ".")
+        if not _NUMBER.fullmatch(text) or abs(number := float(text)) > limits.MAGNITUDE:
+            found = f"'{shorten(cell)}'" if cell else "an empty cell"
+            raise table.fault(
+                index // 2, f"expected a plain number, found {found}; correct or remove the row"
+            )
+        numbers.append(number)
+    return numbers
