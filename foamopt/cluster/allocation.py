@@ -1,0 +1,65 @@
+"""What the batch system has given to this process."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from foamopt.errors import InputError
+
+
+@dataclass(frozen=True)
+class Allocation:
+    scheduler: str
+    cores: int
+    nodes: int
+
+
+def current_allocation() -> Allocation | None:
+    """The Slurm or PBS job that this process is in, if any."""
+    if "SLURM_JOB_ID" in os.environ:
+        return _slurm()
+    if "PBS_JOBID" in os.environ:
+        return _pbs()
+    return None
+
+
+def available_cores(requested: int | None) -> int:
+    """The cores to use: those asked for, else the batch allocation's, else one."""
+    if requested is None:
+        allocation = current_allocation()
+        return allocation.cores if allocation else 1
+    if requested < 1:
+        raise InputError(f"--np is {requested}: give the number of cores to use, 1 or more.")
+    return requested
+
+
+def local_cores() -> int:
+    """The cores of this machine that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _slurm() -> Allocation:
+    nodes = _count("SLURM_JOB_NUM_NODES") or 1
+    tasks = _count("SLURM_NTASKS")
+    if tasks > 1:
+        return Allocation("Slurm", tasks, nodes)
+    if tasks == 1:
+        return Allocation("Slurm", _count("SLURM_CPUS_PER_TASK") or 1, nodes)
+    # Whole nodes, or --cpus-per-task alone. The form is "72(x2),36".
+    groups = re.findall(r"(\d+)(?:\(x(\d+)\))?", os.environ.get("SLURM_JOB_CPUS_PER_NODE", ""))
+    return Allocation("Slurm", sum(int(cores) * int(times or 1) for cores, times in groups) or 1, nodes)
+
+
+def _pbs() -> Allocation:
+    try:
+        hosts = Path(os.environ["PBS_NODEFILE"]).read_text().split()  # a line for each rank
+    except (KeyError, OSError):
+        hosts = []
+    cores = len(hosts) if len(hosts) > 1 else _count("NCPUS") or _count("PBS_NP") or 1
+    return Allocation("PBS", cores, len(set(hosts)) or 1)
+
+
+def _count(variable: str) -> int:
+    value = os.environ.get(variable, "")
+    return int(value) if value.isdecimal() else 0

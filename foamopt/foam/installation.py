@@ -1,0 +1,92 @@
+"""Finds the OpenFOAM to use: the one that is sourced, else Debian's package."""
+
+import os
+import platform
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from foamopt.errors import PrerequisiteError
+
+DEBIAN_PROJECT = Path("/usr/share/openfoam")
+_DEBIAN_LIBRARY = Path("/usr/lib/libOpenFOAM.so")
+_OLDEST_API = 1912
+
+
+@dataclass(frozen=True)
+class Installation:
+    version: str  # such as "v2412"
+    project: Path  # WM_PROJECT_DIR, which holds etc/controlDict
+    sourced: bool  # if not, it is Debian's package, which has neither headers nor wmake
+    identity: str  # differs between installations that cannot share binaries
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """What OpenFOAM's programs need on top of the user's environment."""
+        return {"WM_PROJECT_DIR": str(self.project)}
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """The whole environment for OpenFOAM's programs."""
+        # These would change the layout of the files, or turn a clean error into a core dump.
+        unwanted = ("FOAM_FILEHANDLER", "FOAM_IORANKS", "FOAM_ABORT")
+        return {name: value for name, value in os.environ.items() if name not in unwanted} | self.variables
+
+
+def find_installation() -> Installation:
+    """Raises PrerequisiteError, with the cure, if there is no OpenFOAM that foamopt can use."""
+    project = os.environ.get("WM_PROJECT_DIR")
+    if project and Path(project) != DEBIAN_PROJECT:
+        return _sourced(Path(project))
+    if not (_DEBIAN_LIBRARY.exists() and (DEBIAN_PROJECT / "etc/controlDict").exists()):
+        raise PrerequisiteError(
+            "OpenFOAM was not found. Source the etc/bashrc of an openfoam.com release (v1912 or later), "
+            f"or on Debian run: {install_command(['openfoam', *missing_packages(None)])}"
+        )
+    return Installation("v1912", DEBIAN_PROJECT, False, _identity(str(_DEBIAN_LIBRARY.stat().st_size)))
+
+
+def missing_packages(installation: Installation | None) -> list[str]:
+    """The Debian packages that building still needs. A sourced OpenFOAM chooses its own compiler."""
+    if installation and installation.sourced:
+        uses_gcc = os.environ.get("WM_COMPILER") == "Gcc"
+        programs = ["g++", "make"] if uses_gcc else ["make"]
+    else:
+        programs = ["g++", "make", "bzip2"]
+    return [program for program in programs if not shutil.which(program)]
+
+
+def install_command(packages: list[str]) -> str:
+    return f"{'' if os.geteuid() == 0 else 'sudo '}apt-get install {' '.join(packages)}"
+
+
+def _sourced(project: Path) -> Installation:
+    otherwise = "or use a shell without WM_PROJECT_DIR, where foamopt takes Debian's package"
+    if not (project / "etc/controlDict").is_file():
+        raise PrerequisiteError(
+            f"WM_PROJECT_DIR is {project}, which is not an OpenFOAM installation. "
+            f"Source the etc/bashrc of one, {otherwise}."
+        )
+    release = _release(project)
+    if int(release.get("api", 0)) < _OLDEST_API:
+        raise PrerequisiteError(
+            f"The OpenFOAM in {project} is not an openfoam.com release from v{_OLDEST_API} on; those of "
+            f"openfoam.org and foam-extend have another C++ interface. Source one that is, {otherwise}."
+        )
+    options = [os.environ.get(name, "") for name in ("WM_OPTIONS", "WM_MPLIB")]
+    identity = _identity(str(project), release["api"], release.get("patch", ""), *options)
+    return Installation(f"v{release['api']}", project, True, identity)
+
+
+def _release(project: Path) -> Mapping[str, str]:
+    try:
+        return dict(re.findall(r"^(\w+)=(\d+)", (project / "META-INFO/api-info").read_text(), re.MULTILINE))
+    except OSError:
+        return {}
+
+
+def _identity(*parts: str) -> str:
+    # A home folder, and with it the cache, may be shared by machines of several kinds.
+    return " ".join([platform.machine(), *platform.libc_ver(), *parts])
