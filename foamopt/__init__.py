@@ -1,1 +1,53 @@
 """Topology optimisation of unsaturated flow in multi-material porous media, on OpenFOAM."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from foamopt.errors import CaseError, FoamoptError, SolverError
+from foamopt.version import __version__
+
+if TYPE_CHECKING:
+    from foamopt.case import Case, load_case
+    from foamopt.case.bundled import new
+    from foamopt.evaluator import Evaluation, Evaluator
+    from foamopt.foam.build import build
+    from foamopt.gradient_check import check_gradient
+    from foamopt.results.stored import Results, load_results
+    from foamopt.simulation import simulate
+
+# Each is imported when it is first used, so that a command pays only for what it needs.
+_MODULES = {
+    "Case": "case",
+    "Evaluation": "evaluator",
+    "Evaluator": "evaluator",
+    "Results": "results.stored",
+    "build": "foam.build",
+    "check_gradient": "gradient_check",
+    "load_case": "case",
+    "load_results": "results.stored",
+    "new": "case.bundled",
+    "simulate": "simulation",
+}
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "Evaluation",
+    "Evaluator",
+    "FoamoptError",
+    "Results",
+    "SolverError",
+    "__version__",
+    "build",
+    "check_gradient",
+    "load_case",
+    "load_results",
+    "new",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'foamopt' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"foamopt.{_MODULES[name]}"), name)

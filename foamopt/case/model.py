@@ -223,7 +223,8 @@ class Case:
 
     @property
     def design_materials(self) -> tuple[str, ...]:
-        """The last axis of every design: the optimiser's materials, then the layout's others."""
-        placed = self.optimisation.materials if self.optimisation else ()
+        """The last axis of every design: the optimiser's materials, then the layout's others; else all."""
+        names = tuple(material.name for material in self.materials)
+        placed = self.optimisation.materials if self.optimisation else names
         laid_out = {region.material for region in self.layout} - set(placed)
-        return placed + tuple(material.name for material in self.materials if material.name in laid_out)
+        return placed + tuple(name for name in names if name in laid_out)

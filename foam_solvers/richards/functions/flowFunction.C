@@ -1,0 +1,137 @@
+#include "flowFunction.H"
+#include "addToRunTimeSelectionTable.H"
+#include "polyMesh.H"
+
+namespace Foam
+{
+namespace richards
+{
+
+defineTypeNameAndDebug(flowFunction, 0);
+defineRunTimeSelectionTable(flowFunction, dictionary);
+
+
+flowFunction::flowFunction(const cellGraph& graph)
+:
+    phase(-1),
+    cellWeights(graph.nCells(), Zero),
+    patchWeights(graph.patchNames().size(), Zero)
+{}
+
+
+autoPtr<flowFunction> flowFunction::New
+(
+    const dictionary& dict,
+    const polyMesh& mesh,
+    const cellGraph& graph,
+    const wordList& phaseNames
+)
+{
+    autoPtr<flowFunction> function =
+        selectType(*dictionaryConstructorTablePtr_, dict)(dict, mesh, graph);
+
+    function->name = dict.dictName();
+    function->phase =
+        phaseNames.find(dict.getOrDefault<word>("phase", phaseNames.last()));
+
+    if (function->phase < 0)
+    {
+        FatalIOErrorInFunction(dict)
+            << "Unknown phase. Use one of " << flatOutput(phaseNames)
+            << exit(FatalIOError);
+    }
+
+    return function;
+}
+
+
+namespace flowFunctions
+{
+
+//- The liquid in the mesh, or in the box from "min" to "max", times "factor".
+//  A cell counts by the share of its bounding box that lies inside.
+class storedLiquid : public flowFunction
+{
+public:
+
+    TypeName("storedLiquid");
+
+    storedLiquid
+    (
+        const dictionary& dict,
+        const polyMesh& mesh,
+        const cellGraph& graph
+    )
+    :
+        flowFunction(graph)
+    {
+        cellWeights = dict.getOrDefault<scalar>("factor", 1);
+
+        if (!dict.found("min"))
+        {
+            return;
+        }
+
+        pointField low(mesh.nCells(), point::max);
+        pointField high(mesh.nCells(), point::min);
+
+        const auto enclose = [&](const labelList& cellOfFace)
+        {
+            forAll(cellOfFace, face)
+            {
+                const label cell = cellOfFace[face];
+                for (const label corner : mesh.faces()[face])
+                {
+                    low[cell] = min(low[cell], mesh.points()[corner]);
+                    high[cell] = max(high[cell], mesh.points()[corner]);
+                }
+            }
+        };
+        enclose(mesh.faceOwner());
+        enclose(mesh.faceNeighbour());
+
+        const point boxLow(dict.get<point>("min"));
+        const point boxHigh(dict.get<point>("max"));
+
+        forAll(cellWeights, cell)
+        {
+            const vector inside =
+                min(high[cell], boxHigh) - max(low[cell], boxLow);
+
+            cellWeights[cell] *=
+                cmptProduct(max(inside, vector::zero))
+               /cmptProduct(high[cell] - low[cell]);
+        }
+    }
+};
+
+defineTypeNameAndDebug(storedLiquid, 0);
+addToRunTimeSelectionTable(flowFunction, storedLiquid, dictionary);
+
+
+//- What has come in since t = 0, through "patches { name weight; ... }"
+class patchFlow : public flowFunction
+{
+public:
+
+    TypeName("patchFlow");
+
+    patchFlow(const dictionary& dict, const polyMesh&, const cellGraph& graph)
+    :
+        flowFunction(graph)
+    {
+        const dictionary& patches = dict.subDict("patches");
+
+        for (const word& patch : patches.toc())
+        {
+            patchWeights[graph.patchIndex(patch)] = patches.get<scalar>(patch);
+        }
+    }
+};
+
+defineTypeNameAndDebug(patchFlow, 0);
+addToRunTimeSelectionTable(flowFunction, patchFlow, dictionary);
+
+} // End namespace flowFunctions
+} // End namespace richards
+} // End namespace Foam

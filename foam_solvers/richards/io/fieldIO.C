@@ -1,0 +1,221 @@
+#include "fieldIO.H"
+#include "OFstream.H"
+#include "Time.H"
+#include "extrapolatedCalculatedFvPatchFields.H"
+#include "unitConversion.H"
+#include "volFields.H"
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+namespace Foam
+{
+namespace richards
+{
+namespace
+{
+
+IOobject unregistered
+(
+    const fvMesh& mesh,
+    const word& folder,
+    const word& name,
+    const IOobject::readOption read = IOobject::MUST_READ
+)
+{
+    return IOobject(name, folder, mesh, read, IOobject::NO_WRITE, false);
+}
+
+
+template<class Type>
+void writeRaw(const fileName& path, const UList<Type>& values)
+{
+    std::ofstream file(path, std::ios::binary);
+    file.write
+    (
+        reinterpret_cast<const char*>(values.cdata()),
+        values.size()*sizeof(Type)
+    );
+    file.close();
+
+    if (!file)
+    {
+        writeFailed(path);
+    }
+}
+
+
+//- The largest angle between a face's normal and the line across it [deg]
+scalar nonOrthogonality(const polyMesh& mesh)
+{
+    const vectorField& centres = mesh.cellCentres();
+    const vectorField& areas = mesh.faceAreas();
+
+    scalar cosine = 1;
+    forAll(mesh.faceNeighbour(), face)
+    {
+        const vector d =
+            centres[mesh.faceNeighbour()[face]] - centres[mesh.faceOwner()[face]];
+
+        cosine = min(cosine, (d & areas[face])/(mag(d)*mag(areas[face])));
+    }
+    reduce(cosine, minOp<scalar>());
+
+    return radToDeg(std::acos(max(cosine, scalar(-1))));
+}
+
+} // End anonymous namespace
+
+
+const polyMesh& asPolyMesh(const fvMesh& mesh)
+{
+    return mesh;
+}
+
+
+dictionary readDictionary
+(
+    const fvMesh& mesh,
+    const word& folder,
+    const word& name
+)
+{
+    const IOdictionary file(unregistered(mesh, folder, name));
+
+    return static_cast<const dictionary&>(file);
+}
+
+
+scalarList readCellValues(const fvMesh& mesh, const word& name)
+{
+    return volScalarField(unregistered(mesh, "0", name), mesh).primitiveField();
+}
+
+
+scalarList readPatchValues
+(
+    const fvMesh& mesh,
+    const word& name,
+    const word& patch
+)
+{
+    const volScalarField field(unregistered(mesh, "0", name), mesh);
+
+    return field.boundaryField()[mesh.boundaryMesh().findPatchID(patch)];
+}
+
+
+void writeCellValues
+(
+    const fvMesh& mesh,
+    const word& name,
+    const dimensionSet& dimensions,
+    const UList<scalar>& values
+)
+{
+    volScalarField field
+    (
+        unregistered(mesh, mesh.time().timeName(), name, IOobject::NO_READ),
+        mesh,
+        dimensionedScalar(dimensions, Zero),
+        extrapolatedCalculatedFvPatchScalarField::typeName
+    );
+    std::copy_n(values.begin(), field.size(), field.begin());
+    field.correctBoundaryConditions();
+
+    if (!field.write())
+    {
+        writeFailed(field.objectPath());
+    }
+}
+
+
+fileName outputFolder(const fvMesh& mesh, const word& name)
+{
+    const fileName folder = mesh.time().globalPath()/"postProcessing"/name;
+
+    if (Pstream::master())
+    {
+        mkDir(folder);
+    }
+
+    return folder;
+}
+
+
+void writeFailed(const fileName& path)
+{
+    const int cause = errno;
+
+    FatalErrorInFunction
+        << "Cannot write " << path << ": " << std::strerror(cause)
+        << exit(FatalError);
+}
+
+
+void writeGeometry(const fvMesh& mesh)
+{
+    if (Pstream::parRun())
+    {
+        FatalErrorInFunction
+            << "Run -geometry without -parallel" << exit(FatalError);
+    }
+
+    const fileName folder = outputFolder(mesh, "geometry");
+
+    writeRaw(folder/"cellCentres", mesh.cellCentres());
+    writeRaw(folder/"cellVolumes", mesh.cellVolumes());
+
+    OFstream index(folder/"index");
+    index.precision(17);
+    index
+        << "labelBytes " << label(sizeof(label)) << nl
+        << "nonOrthogonality " << nonOrthogonality(mesh) << nl;
+
+    for (const point& corner : {mesh.bounds().min(), mesh.bounds().max()})
+    {
+        index
+            << "corner " << corner.x() << ' ' << corner.y() << ' '
+            << corner.z() << nl;
+    }
+
+    for (const polyPatch& patch : mesh.boundaryMesh())
+    {
+        index<< "patch " << patch.name() << ' ' << patch.type() << nl;
+        writeRaw
+        (
+            folder/("patch" + Foam::name(patch.index())),
+            vectorField(patch.faceCentres())
+        );
+    }
+
+    for (const cellZone& zone : mesh.cellZones())
+    {
+        index<< "zone " << zone.name() << nl;
+        writeRaw<label>(folder/("zone" + Foam::name(zone.index())), zone);
+    }
+
+    index.flush();
+    if (!index.good())
+    {
+        writeFailed(index.name());
+    }
+}
+
+
+void checkOrthogonality(const fvMesh& mesh)
+{
+    const scalar angle = nonOrthogonality(mesh);
+
+    if (angle > 1)
+    {
+        WarningInFunction
+            << "The mesh is up to " << angle << " degrees from orthogonal."
+            << " Fluxes are not corrected for this: on such faces they miss"
+            << " a part of the gradient along the face" << nl << endl;
+    }
+}
+
+} // End namespace richards
+} // End namespace Foam

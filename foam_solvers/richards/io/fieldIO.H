@@ -1,0 +1,68 @@
+/*---------------------------------------------------------------------------*\
+Description
+    Reading and writing a case's files, apart from the numerics so that those
+    compile without OpenFOAM's field templates.
+\*---------------------------------------------------------------------------*/
+
+#ifndef richards_fieldIO_H
+#define richards_fieldIO_H
+
+#include "dictionary.H"
+#include "dimensionSet.H"
+#include "scalarList.H"
+
+namespace Foam
+{
+
+class fvMesh;
+class polyMesh;
+
+namespace richards
+{
+
+const polyMesh& asPolyMesh(const fvMesh& mesh);
+
+dictionary readDictionary
+(
+    const fvMesh& mesh,
+    const word& folder,
+    const word& name
+);
+
+//- Of a field at time 0
+scalarList readCellValues(const fvMesh& mesh, const word& name);
+
+//- Of a field at time 0
+scalarList readPatchValues
+(
+    const fvMesh& mesh,
+    const word& name,
+    const word& patch
+);
+
+//- Write a field at the current time. Values beyond the cells are ignored.
+void writeCellValues
+(
+    const fvMesh& mesh,
+    const word& name,
+    const dimensionSet& dimensions,
+    const UList<scalar>& values
+);
+
+//- postProcessing/<name> in the case, made if need be
+fileName outputFolder(const fvMesh& mesh, const word& name);
+
+//- Stop, saying that a file could not be written and why
+void writeFailed(const fileName& path);
+
+//- Write the centres and volumes of the cells, the centres of the boundary
+//  faces, the zones and an index of them all to postProcessing/geometry
+void writeGeometry(const fvMesh& mesh);
+
+//- Warn where the line between two cells is not normal to their face
+void checkOrthogonality(const fvMesh& mesh);
+
+} // End namespace richards
+} // End namespace Foam
+
+#endif

@@ -1,0 +1,368 @@
+#include "nonlinearSolver.H"
+#include "sumOverRanks.H"
+#include <cstdlib>
+static double TUNE(const char* n, double d){const char* v=getenv(n); return v?atof(v):d;}
+
+namespace Foam
+{
+namespace richards
+{
+namespace
+{
+
+//- Layers of cells woken around one that must wake
+const label margin = TUNE("MARGIN",2);
+
+//- The most that one iteration may change a cell's saturation
+const scalar largestChange = TUNE("CHANGE",0.25);
+
+//- Results are taken at a phase's end, so its last step is solved tighter
+constexpr scalar lastStepFactor = 0.01;
+const int PRED=TUNE("PRED",1), BACKFROM=TUNE("BACKFROM",4), BACKS=TUNE("BACKS",3), DBG=TUNE("DBG",0);
+const scalar CLOSE=TUNE("CLOSE",0.1);
+
+
+//- A head between two, halving the decades where they span many
+scalar between(const scalar a, const scalar b)
+{
+    const scalar dry = min(a, b);
+    const scalar wet = max(a, b);
+
+    if (dry < 0 && wet > 0)
+    {
+        return 0;
+    }
+
+    return dry < 0 ? -std::sqrt(dry*min(wet, 1e-3*dry)) : (dry + wet)/2;
+}
+
+} // End anonymous namespace
+
+
+nonlinearSolver::nonlinearSolver
+(
+    richardsEquation& equation,
+    const liquidLedger& ledger
+)
+:
+    equation_(equation),
+    ledger_(ledger),
+    controls_(equation.problem().controls),
+    medium_(equation.problem().medium),
+    volumes_(equation.problem().graph.volumes()),
+    head_(equation.problem().initialHead),
+    earlierHead_(head_),
+    iterations_(0),
+    linearIterations_(0)
+{
+    equation_.wakeMobileCells(controls_.tolerance);
+}
+
+
+void nonlinearSolver::begin(const flowPhase& phase)
+{
+    DynamicList<label> seeds;
+    for (const label patch : phase.patches)
+    {
+        for (const boundaryFace& face : equation_.problem().graph.patchFaces(patch))
+        {
+            seeds.append(face.cell);
+        }
+    }
+
+    equation_.wake(seeds, margin);
+}
+
+
+void nonlinearSolver::move
+(
+    const label cell,
+    const scalar h,
+    const scalar content,
+    const scalar dh,
+    const scalar stiffness,
+    const scalar expected
+)
+{
+    scalar near = h;
+    scalar far =
+        max(h + dh, max(10*min(h, scalar(-1)), suctionGrid::driestHead));
+    scalar trial = far;
+
+    const scalar direction = sign(dh);
+    const scalar limit = largestChange*medium_.porosity(cell);
+
+    // Below this a change of content is rounding
+    const scalar noise = 1e-14*content;
+
+    for (label attempt = 0; attempt < 40; ++attempt)
+    {
+        equation_.setHead(cell, trial);
+        const sloped& now = equation_[cell].content;
+
+        const scalar change = direction*(now.value - content);
+        const scalar excess =
+            change + stiffness*mag(trial - h) - direction*expected;
+        const scalar slack = CLOSE*mag(expected) + noise;
+
+        const bool tooFar = excess > slack || change > limit;
+        if (!tooFar && (!attempt || excess > -slack || change > 0.7*limit))
+        {
+            return;
+        }
+        (tooFar ? far : near) = trial;
+
+        const scalar newton = trial - direction*excess/(now.slope + stiffness);
+        const bool safe =
+            attempt % 2 == 0
+         && change <= limit
+         && (newton - near)*(far - newton) > 0
+         && mag(excess) < 2*mag(expected);
+
+        trial = safe ? newton : between(near, far);
+    }
+}
+
+
+void nonlinearSolver::predict(const timeStep& step)
+{
+    const scalar ratio =
+        PRED && step.previousLength > 0 ? step.length()/step.previousLength : 0;
+
+    for (const label cell : equation_.region().cells())
+    {
+        const scalar h = head_[cell];
+        const scalar dh = ratio*(h - earlierHead_[cell]);
+        const scalar gain = ratio*ledger_.lastGain(cell)/volumes_[cell];
+
+        if (h > 0 && h + dh > 0)
+        {
+            equation_.setHead(cell, h + dh);
+        }
+        else if (dh*gain > 0 && h < 0)
+        {
+            // Either trend overshoots where a front has just passed
+            const scalar content = medium_(cell, h).content.value;
+            const scalar damped = dh > 0 ? dh*h/(h - dh) : dh;
+            move(cell, h, content, damped, 0, gain);
+        }
+        else
+        {
+            equation_.setHead(cell, h);
+        }
+    }
+
+    equation_.exchangeHeads();
+}
+
+
+nonlinearSolver::imbalance nonlinearSolver::measure
+(
+    const timeStep& step,
+    const scalar tolerance
+)
+{
+    const wetRegion& region = equation_.region();
+    const scalarList& diagonal = equation_.matrix().diagonal;
+
+    scalar residual = 0, moved = 0, magnitude = 0;
+    scalar nAwake = region.cells().size();
+
+    correction_.setSize(region.cells().size());
+    forAll(correction_, row)
+    {
+        const label cell = region.cells()[row];
+        const scalar liquid = equation_.liquid(cell);
+
+        correction_[row] = -ledger_.residual(cell, step);
+        residual += mag(correction_[row]);
+        moved += mag(liquid - ledger_.liquid(cell));
+        magnitude += liquid + mag(diagonal[cell]*equation_[cell].h);
+    }
+    for (const richardsEquation::openFace& open : equation_.openFaces())
+    {
+        moved += step.implicitTime*mag(open.flow.value);
+    }
+    sumOverRanks(residual, moved);
+    sumOverRanks(magnitude, nAwake);
+
+    const scalar rounding = 1e-15*magnitude;
+    const scalar share =
+        (tolerance*(ledger_.moved() + moved) + rounding)/max(nAwake, scalar(1));
+
+    const auto inspect = [&](const label cell)
+    {
+        // In a very dry cell even a trace of liquid changes the head
+        const scalar owed = mag(ledger_.residual(cell, step));
+        const richardsEquation::cellState& at = equation_[cell];
+        const scalar felt =
+            volumes_[cell]*(1e-3*mag(at.content.slope*at.h) + 1e-15);
+
+        if (owed > min(share, felt))
+        {
+            restless_.append(cell);
+        }
+    };
+
+    const scalar allowed = tolerance*moved + rounding;
+
+    restless_.clear();
+    if (residual > allowed)
+    {
+        for (const label cell : region.rim())
+        {
+            inspect(cell);
+        }
+    }
+    else
+    {
+        forAll(volumes_, cell)
+        {
+            if (!region.awake(cell))
+            {
+                inspect(cell);
+            }
+        }
+    }
+
+    scalar nRestless = restless_.size();
+    sumOverRanks(nRestless);
+
+    return {residual, allowed, nRestless > 0};
+}
+
+
+bool nonlinearSolver::correct(const timeStep& step, const imbalance& now)
+{
+    wetMatrix& matrix = equation_.matrix();
+    const UList<label>& cells = equation_.region().cells();
+
+    matrix.factorise(false);
+    linearIterations_ += matrix.solve
+    (
+        correction_,
+        min(max(controls_.linearTolerance, 0.3*now.allowed/now.residual), 0.3),
+        0,
+        controls_.maxLinearIterations
+    );
+
+    fromHead_.setSize(cells.size());
+    scalar nBroken = 0;
+
+    forAll(cells, row)
+    {
+        const label cell = cells[row];
+        const scalar h = equation_[cell].h;
+        const sloped content = equation_[cell].content;
+        const scalar dh = correction_[row];
+
+        fromHead_[row] = h;
+        if (!std::isfinite(dh))
+        {
+            ++nBroken;
+            continue;
+        }
+
+        // Newton's step in the cell's own balance, storage plus outflow: that
+        // is a step in saturation where the cell is dry, and in the head where
+        // it is saturated, with no switch between them
+        const scalar stiffness =
+            max(matrix.diagonal[cell]/volumes_[cell] - content.slope, scalar(0));
+
+        move
+        (
+            cell, h, content.value, dh, stiffness, (content.slope + stiffness)*dh
+        );
+    }
+
+    equation_.exchangeHeads();
+    sumOverRanks(nBroken);
+
+    return nBroken == 0;
+}
+
+
+void nonlinearSolver::backtrack()
+{
+    forAll(fromHead_, row)
+    {
+        const label cell = equation_.region().cells()[row];
+        equation_.setHead(cell, (fromHead_[row] + equation_[cell].h)/2);
+    }
+
+    equation_.exchangeHeads();
+}
+
+
+bool nonlinearSolver::solve(const timeStep& step)
+{
+    const bool last = step.end == equation_.problem().phases[step.phase].duration;
+    const scalar tolerance = controls_.tolerance*(last ? lastStepFactor : 1);
+
+    iterations_ = 0;
+    linearIterations_ = 0;
+    predict(step);
+
+    label layers = margin;
+    label backtracks = 0;
+    scalar previous = VGREAT;
+
+    while (true)
+    {
+        equation_.assemble(step, controls_.newton);
+        imbalance now = measure(step, tolerance);
+        if (DBG) Info<< "   it " << iterations_ << " res " << now.residual << " allowed " << now.allowed << " restless " << restless_.size() << " n " << equation_.region().cells().size() << " lin " << linearIterations_ << endl;
+
+        if (!std::isfinite(now.residual))
+        {
+            return false;
+        }
+
+        if
+        (
+            iterations_ >= BACKFROM
+         && now.residual > max(previous, now.allowed)
+         && backtracks++ < BACKS
+        )
+        {
+            backtrack();
+            continue;
+        }
+
+        if (now.restless)
+        {
+            // Twice as far each time, should a disturbance outrun the margin
+            equation_.wake(restless_, layers);
+            layers = min(2*layers, label(64));
+
+            equation_.assemble(step, controls_.newton);
+            now = measure(step, tolerance);
+        }
+
+        if (now.residual <= now.allowed && !now.restless)
+        {
+            return true;
+        }
+
+        if (++iterations_ > controls_.maxIterations || !correct(step, now))
+        {
+            return false;
+        }
+
+        previous = now.residual;
+        backtracks = 0;
+    }
+}
+
+
+void nonlinearSolver::advance()
+{
+    for (const label cell : equation_.region().cells())
+    {
+        earlierHead_[cell] = head_[cell];
+        head_[cell] = equation_[cell].h;
+    }
+}
+
+} // End namespace richards
+} // End namespace Foam

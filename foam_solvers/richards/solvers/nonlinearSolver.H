@@ -1,0 +1,91 @@
+/*---------------------------------------------------------------------------*\
+Description
+    Solves one time step, by Newton's method or by the modified Picard
+    iteration of Celia et al. (1990). They share the residual and the
+    safeguards; Picard's Jacobian takes the conductivities as constant.
+
+    A step has converged when the cells' mass residuals sum to a small fraction
+    of the liquid that it moves, and no dormant cell in the whole mesh is owed
+    more than its share of that.
+\*---------------------------------------------------------------------------*/
+
+#ifndef richards_nonlinearSolver_H
+#define richards_nonlinearSolver_H
+
+#include "liquidLedger.H"
+
+namespace Foam
+{
+namespace richards
+{
+
+class nonlinearSolver
+{
+    struct imbalance
+    {
+        scalar residual;    // [m3]
+        scalar allowed;     // [m3]
+        bool restless;      // whether a dormant cell must wake
+    };
+
+    richardsEquation& equation_;
+    const liquidLedger& ledger_;
+    const numericalControls& controls_;
+    const porousMedium& medium_;
+    const scalarList& volumes_;
+
+    //- After the last two steps [m]
+    scalarList head_;
+    scalarList earlierHead_;
+
+    // By row of the wet region
+    DynamicList<scalar> correction_;
+    DynamicList<scalar> fromHead_;
+
+    DynamicList<label> restless_;
+
+    label iterations_;
+    label linearIterations_;
+
+    //- Move a cell's head by dh, or less if that would change its content
+    //  (plus stiffness times its head) by more than is expected
+    void move
+    (
+        const label cell,
+        const scalar h,
+        const scalar content,
+        const scalar dh,
+        const scalar stiffness,
+        const scalar expected
+    );
+
+    void predict(const timeStep& step);
+
+    imbalance measure(const timeStep& step, const scalar tolerance);
+
+    bool correct(const timeStep& step, const imbalance& now);
+
+    void backtrack();
+
+public:
+
+    nonlinearSolver(richardsEquation& equation, const liquidLedger& ledger);
+
+    //- Wake the cells at the phase's open patches. Collective.
+    void begin(const flowPhase& phase);
+
+    //- Whether it converged. Collective.
+    bool solve(const timeStep& step);
+
+    //- Keep the solution as the start of the next step
+    void advance();
+
+    //- Of the last solve
+    label iterations() const { return iterations_; }
+    label linearIterations() const { return linearIterations_; }
+};
+
+} // End namespace richards
+} // End namespace Foam
+
+#endif

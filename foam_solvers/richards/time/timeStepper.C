@@ -1,0 +1,263 @@
+#include "timeStepper.H"
+#include "sumOverRanks.H"
+#include <cstdlib>
+static double TUNE(const char* n, double d){const char* v=getenv(n); return v?atof(v):d;}
+
+namespace Foam
+{
+namespace richards
+{
+namespace
+{
+
+typedef numericalControls::stepRule stepRule;
+
+//- The backward formula is stable while steps grow by less than 1 + sqrt(2)
+constexpr scalar largestGrowth = 2;
+
+//- After a jump the error falls only as the root of the step. A step this
+//  much shorter than the interval is accepted as it is.
+const scalar shortestStart = TUNE("START",1e-4);
+
+//- The local error for each unit of unforeseen gain
+constexpr scalar errorConstant = 0.25;
+const scalar CELLF=TUNE("CELLF",1), PATCHF=TUNE("PATCHF",1);
+
+} // End anonymous namespace
+
+
+timeStepper::timeStepper(const flowProblem& problem, const List<scalarList>& held)
+:
+    controls_(problem.controls),
+    held_(held),
+    negligible_(0),
+    nSteps_(0),
+    yardsticks_(1 + problem.graph.patchNames().size(), yardstick{0, 0})
+{
+    for (const scalar volume : problem.graph.volumes())
+    {
+        negligible_ += 1e-11*volume;
+    }
+    sumOverRanks(negligible_);
+}
+
+
+void timeStepper::begin(const label index, const flowPhase& phase)
+{
+    phase_ = index;
+    duration_ = phase.duration;
+    time_ = 0;
+    breakpoints_ = phase.breakpoints();
+    nextBreakpoint_ = 0;
+    lastBreakpoint_ = 0;
+
+    givenEnds_.clear();
+    nextGiven_ = 0;
+
+    if (index < held_.size())
+    {
+        givenEnds_ = held_[index];
+    }
+    else if (held_.size())
+    {
+        FatalErrorInFunction
+            << "No steps are given for phase " << phase.name << exit(FatalError);
+    }
+    else if (follows(stepRule::graded))
+    {
+        givenEnds_.setSize(controls_.gradedSteps);
+        forAll(givenEnds_, k)
+        {
+            givenEnds_[k] = duration_*sqr(scalar(k + 1)/givenEnds_.size());
+        }
+    }
+
+    restart();
+}
+
+
+void timeStepper::restart()
+{
+    previousLength_ = 0;
+    ceiling_ = VGREAT;
+    wanted_ = VGREAT;
+
+    if (givenEnds_.empty())
+    {
+        const bool informed = follows(stepRule::error) && yardsticks_[0].usual > 0;
+        wanted_ = (informed ? 0.02 : shortestStart)*interval();
+    }
+}
+
+
+timeStep timeStepper::propose() const
+{
+    scalar goal = breakpoints_[nextBreakpoint_].time;
+    if
+    (
+        nextGiven_ < givenEnds_.size()
+     && givenEnds_[nextGiven_] < goal - 1e-13*goal
+    )
+    {
+        goal = givenEnds_[nextGiven_];
+    }
+
+    // Equal steps up to the goal leave no sliver before it
+    const scalar longest = min(min(wanted_, ceiling_), controls_.maxDeltaT);
+    const scalar n = std::ceil((goal - time_)/longest - 1e-6);
+    const scalar end = n > 1 ? time_ + (goal - time_)/n : goal;
+
+    timeStep step{phase_, time_, end, previousLength_, 0, end - time_};
+
+    // A far longer step would magnify the last one's gain, and starts afresh
+    if (controls_.secondOrder && step.length() < 5*previousLength_)
+    {
+        const scalar ratio = step.length()/previousLength_;
+        step.carry = sqr(ratio)/(1 + 2*ratio);
+        step.implicitTime *= (1 + ratio)/(1 + 2*ratio);
+    }
+
+    return step;
+}
+
+
+bool timeStepper::cut(const timeStep& step)
+{
+    ceiling_ = step.length()/4;
+
+    return ceiling_ > 1e-13*max(time_, 1e-3*interval());
+}
+
+
+scalar timeStepper::errorRatio
+(
+    const timeStep& step,
+    const UList<stepDeviation>& deviations
+) const
+{
+    // What will have moved by the next breakpoint, if it goes as the root of
+    // time. The bound keeps a short transient in a long interval resolved.
+    const scalar outlook =
+        min(std::sqrt(interval()/(step.end - lastBreakpoint_)), scalar(30));
+
+    const auto expected = [&](const label i)
+    {
+        const yardstick& stick = yardsticks_[i];
+        return max
+        (
+            outlook*(stick.sinceBreakpoint + deviations[i].moved),
+            stick.usual
+        );
+    };
+
+    scalar ratio = 0;
+    forAll(deviations, i)
+    {
+        // A patch that carries next to nothing is judged with the cells
+        const scalar volume = max(expected(i), 0.1*expected(0))*(i?PATCHF:CELLF);
+
+        ratio = max
+        (
+            ratio,
+            errorConstant*deviations[i].unforeseen
+           /(controls_.timeTolerance*volume + negligible_)
+        );
+    }
+
+    return ratio;
+}
+
+
+bool timeStepper::accept
+(
+    const timeStep& step,
+    const UList<stepDeviation>& deviations,
+    const label iterations
+)
+{
+    if (follows(stepRule::error))
+    {
+        const scalar ratio = errorRatio(step, deviations) + SMALL;
+        const bool first = previousLength_ == 0;
+        const scalar shortest = (first ? shortestStart : 1e-3*shortestStart)*interval();
+
+        if (ratio > 2 && step.length() > 1.01*shortest)
+        {
+            const scalar factor = first ? 0.8/ratio : 0.8/std::sqrt(ratio);
+            wanted_ = max(step.length()*max(factor, 0.02), shortest);
+            return false;
+        }
+
+        const scalar factor = 0.9*std::pow(ratio, step.carry > 0 ? -1.0/3 : -0.5);
+        wanted_ = step.length()*min(max(factor, scalar(first ? 1 : 0.5)), largestGrowth);
+    }
+    else if (follows(stepRule::iterationCount))
+    {
+        wanted_ =
+            min(wanted_, ceiling_)
+           *(iterations < 6 ? 1.5 : iterations <= 20 ? 1.1 : 1/1.1);
+        wanted_ = min(wanted_, duration_);
+        ceiling_ = VGREAT;
+    }
+
+    if (++nSteps_ > controls_.maxSteps)
+    {
+        FatalErrorInFunction
+            << "The flow needs more than " << controls_.maxSteps << " time"
+            << " steps. Raise maxSteps, or loosen timeTolerance or maxDeltaT,"
+            << " in numerics" << exit(FatalError);
+    }
+
+    pass(step, deviations);
+
+    return true;
+}
+
+
+void timeStepper::pass
+(
+    const timeStep& step,
+    const UList<stepDeviation>& deviations
+)
+{
+    time_ = step.end;
+    previousLength_ = step.length();
+    ceiling_ = min(1.5*ceiling_, GREAT);
+
+    while
+    (
+        nextGiven_ < givenEnds_.size()
+     && givenEnds_[nextGiven_] <= time_ + 1e-13*time_
+    )
+    {
+        ++nextGiven_;
+    }
+
+    forAll(yardsticks_, i)
+    {
+        yardsticks_[i].sinceBreakpoint += deviations[i].moved;
+    }
+
+    const breakpoint next = breakpoints_[nextBreakpoint_];
+    if (time_ < next.time)
+    {
+        return;
+    }
+
+    for (yardstick& stick : yardsticks_)
+    {
+        const scalar weight = stick.usual > 0 ? 0.2 : 1;
+        stick = {0, stick.usual + weight*(stick.sinceBreakpoint - stick.usual)};
+    }
+
+    lastBreakpoint_ = time_;
+    ++nextBreakpoint_;
+
+    if (next.jump && !finished())
+    {
+        restart();
+    }
+}
+
+} // End namespace richards
+} // End namespace Foam

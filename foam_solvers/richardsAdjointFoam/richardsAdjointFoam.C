@@ -1,0 +1,110 @@
+/*---------------------------------------------------------------------------*\
+Application
+    richardsAdjointFoam
+
+Description
+    The exact derivatives of richardsFoam's functions by the densities: the
+    discrete adjoint of the very steps that it took (see adjointSweep.H).
+    All functions share one backward sweep, with its assembly and factorisation.
+
+    Reads
+        the case, as richardsFoam does, and its trajectory
+
+    Writes
+        0/sensitivity.<function>.<material>
+            the derivative by the density in each cell [m3]
+\*---------------------------------------------------------------------------*/
+
+#include "Time.H"
+#include "argList.H"
+#include "fvMesh.H"
+
+#include "adjointSweep.H"
+#include "fieldIO.H"
+#include "trajectory.H"
+
+using namespace Foam;
+using namespace Foam::richards;
+
+int main(int argc, char *argv[])
+{
+    argList::addNote("Sensitivities of richardsFoam's functions");
+    argList::noFunctionObjects();
+
+    #include "setRootCase.H"
+    #include "createTime.H"
+
+    // Files keep every digit; the log need not
+    Sout.precision(8);
+
+    const fvMesh mesh
+    (
+        IOobject(fvMesh::defaultRegion, "0", runTime, IOobject::MUST_READ)
+    );
+
+    const flowProblem problem(mesh);
+    richardsEquation equation(problem);
+    trajectoryReader trajectory(equation, runTime.path());
+
+    PtrList<adjointSweep> sweeps(problem.functions.size());
+    label lastPhase = -1;
+
+    forAll(sweeps, i)
+    {
+        sweeps.set(i, new adjointSweep(equation, problem.functions[i]));
+        lastPhase = max(lastPhase, problem.functions[i].phase);
+    }
+
+    Info<< "Starting backward time loop\n" << endl;
+
+    while (!trajectory.atStart())
+    {
+        const timeStep step = trajectory.stepBack();
+
+        if (step.phase > lastPhase)
+        {
+            continue;
+        }
+
+        Info<< "Phase " << problem.phases[step.phase].name
+            << ", time = " << step.end << nl;
+
+        equation.assemble(step, true);
+        equation.matrix().factorise(true);
+
+        for (adjointSweep& sweep : sweeps)
+        {
+            const label iterations = sweep.stepBack(step);
+
+            Info<< "Solving for the adjoint of " << sweep.function().name
+                << ", linear iterations " << iterations << nl;
+        }
+
+        Info<< endl;
+    }
+
+    equation.rewind(0);
+
+    for (adjointSweep& sweep : sweeps)
+    {
+        sweep.finish();
+
+        forAll(problem.medium.materials(), i)
+        {
+            writeCellValues
+            (
+                mesh,
+                "sensitivity." + sweep.function().name + '.'
+              + problem.medium.materials()[i].name(),
+                dimVolume,
+                sweep.sensitivity(i)
+            );
+        }
+    }
+
+    runTime.printExecutionTime(Info);
+
+    Info<< "End\n" << endl;
+
+    return 0;
+}

@@ -1,0 +1,5 @@
+import sys
+
+from foamopt.cli import main
+
+sys.exit(main())

@@ -1,0 +1,121 @@
+"""The command line. Each command is a thin call of a public function."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import foamopt
+from foamopt.errors import FoamoptError
+from foamopt.signals import interruptible
+
+log = logging.getLogger("foamopt")
+
+Arguments = argparse.Namespace
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    given = _parser().parse_args(arguments)
+    # The arrays are small, and idle BLAS threads would spin on the solvers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _start_logging()
+    try:
+        with interruptible():
+            given.action(given)
+    except FoamoptError as error:
+        print(f"foamopt: error: {error}", file=sys.stderr)
+        return error.exit_code
+    return 0
+
+
+def _shared(given: Arguments) -> dict[str, Any]:
+    case = foamopt.load_case(given.case, given.set, allow_code=given.allow_code)
+    return {"case": case, "out": given.out, "cores": given.np}
+
+
+def _simulate(given: Arguments) -> None:
+    foamopt.simulate(**_shared(given), design=given.design)
+
+
+def _check_gradient(given: Arguments) -> None:
+    foamopt.check_gradient(**_shared(given), seed=given.seed)
+
+
+def _new(given: Arguments) -> None:
+    log.info("Copied %s to %s", given.source, foamopt.new(given.folder, given.source))
+
+
+def _build(_: Arguments) -> None:
+    log.info("To run the applications by hand, source %s", foamopt.build().env_file)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="foamopt", description=foamopt.__doc__)
+    parser.add_argument("--version", action="version", version=f"foamopt {foamopt.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: Callable[[Arguments], None], does: str) -> argparse.ArgumentParser:
+        options = commands.add_parser(name, help=does, description=does)
+        options.set_defaults(action=action)
+        return options
+
+    def case_command(name: str, action: Callable[[Arguments], None], does: str) -> argparse.ArgumentParser:
+        options = command(name, action, does)
+        options.add_argument("case", type=Path, metavar="CASE", help="the folder with system and constant")
+        options.add_argument("--out", type=Path, metavar="DIR", help="the results folder")
+        options.add_argument("--np", type=_whole_number(1), metavar="N", help="the cores to use")
+        options.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="ENTRY=VALUE",
+            help="change an entry, as in flowDict.phases.discharge.duration=3; repeatable",
+        )
+        options.add_argument("--allow-code", action="store_true", help="let the case run its own code")
+        return options
+
+    options = case_command("simulate", _simulate, "solve the flow through the layout, or through a design")
+    options.add_argument(
+        "--design", type=Path, metavar="FILE", help="a design.npz; its discrete design is used"
+    )
+
+    options = case_command("check-gradient", _check_gradient, "check the adjoint against finite differences")
+    options.add_argument("--seed", type=_whole_number(0), default=0, help="of the random design")
+
+    options = command("new", _new, "copy a bundled case")
+    options.add_argument("folder", type=Path, metavar="DIR")
+    options.add_argument("--from", dest="source", default="three_material", metavar="NAME")
+
+    command("build", _build, "build the OpenFOAM applications")
+    return parser
+
+
+def _whole_number(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"give a whole number from {least} up, not '{text}'")
+        return int(text)
+
+    return parse
+
+
+class _Lines(logging.Handler):
+    """Progress goes to standard output and warnings to standard error, whichever streams those are by then."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warns = record.levelno >= logging.WARNING
+        prefix = "foamopt: warning: " if warns else ""
+        try:
+            print(prefix + record.getMessage(), file=sys.stderr if warns else sys.stdout, flush=True)
+        except (OSError, UnicodeError):
+            # A closed terminal or a full disk must not end a long run.
+            self.handleError(record)
+
+
+def _start_logging() -> None:
+    log.handlers = [_Lines()]
+    log.setLevel(logging.INFO)

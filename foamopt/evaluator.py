@@ -1,0 +1,193 @@
+"""Evaluates designs: the values of a case's functions, their gradients, and the flow behind them."""
+
+import logging
+import shutil
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from foamopt.arrays import Floats
+from foamopt.case.model import Case, LoadCase
+from foamopt.design.probes import sample
+from foamopt.errors import CaseError, InputError
+from foamopt.foam.build import build
+from foamopt.foam.flow_case import FlowCase
+from foamopt.foam.output import Solution
+from foamopt.results.files import storage_errors
+from foamopt.results.flow import FinalState, Flow
+
+log = logging.getLogger("foamopt")
+
+Steps = Mapping[str, Floats]  # the time steps of each load case
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_Value = TypeVar("_Value", float, Floats)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One design, solved. All but `values` is keyed by load case, "" being the only one."""
+
+    density: Floats | None  # None is the layout
+    values: dict[str, float]  # "objective", and each constraint as "<name>" or "<name>.<load case>"
+    steps: Steps  # those taken; pass them to `evaluate` to hold them
+    flows: dict[str, Flow]
+    states: dict[str, FinalState] = field(default_factory=dict)  # from `simulate` only
+    held: Steps | None = None  # the steps that were asked for
+
+
+class Evaluator:
+    """Renders and meshes a case in `folder`/openfoam, which it replaces, and solves designs there.
+
+    Densities live on `space`. Values and gradients are for the whole domain, in the case's units.
+    """
+
+    def __init__(self, case: Case, folder: str | Path, *, cores: int = 1) -> None:
+        toolchain = build()
+        root = Path(folder).resolve() / "openfoam"
+        with storage_errors(root):
+            _claim(root)
+
+        self.case = case
+        self.openfoam_version = toolchain.version
+        self.solves = 0
+        self._workers = min(cores, len(case.load_cases))
+        self._on_disk: Evaluation | None = None
+
+        def prepare(flow: LoadCase) -> FlowCase:
+            return FlowCase(toolchain, case, flow, root / flow.name, cores // self._workers)
+
+        self._cases = self._each(prepare, case.load_cases)
+        self.space = self._cases[0].map.space
+        self.ranks = self._cases[0].ranks
+        self.cells = len(self._cases[0].mesh.volumes)
+        if self._workers * self.ranks < cores:
+            used = self._workers * self.ranks
+            log.info("Using %d of %d cores: more would not speed up %d cells", used, cores, self.cells)
+
+    @property
+    def timings(self) -> dict[str, float]:
+        """Seconds spent on meshing, forward and adjoint solves and files, summed over load cases."""
+        tasks = ("mesh", "forward", "adjoint", "files")
+        return {task: sum(flow_case.seconds[task] for flow_case in self._cases) for task in tasks}
+
+    @property
+    def peak_memory(self) -> dict[str, int]:
+        """The bytes that the largest solver process has needed."""
+        tasks = ("forward", "adjoint")
+        return {task: max(flow_case.peak_memory[task] for flow_case in self._cases) for task in tasks}
+
+    def evaluate(self, density: Floats | None = None, steps: Steps | None = None) -> Evaluation:
+        """The functions' values. With the `steps` of an earlier evaluation they are smooth in the density.
+
+        Phases that cannot change any function are left out.
+        """
+        if self.case.optimisation is None:
+            raise CaseError("system/optimisationDict: is missing. Add it, with an objective.")
+        density = self._begin(density)
+
+        def solve(flow_case: FlowCase) -> Solution:
+            held = None if steps is None else steps[flow_case.flow.name]
+            return flow_case.solve(_on_mesh(flow_case, density), held)
+
+        self._on_disk = self._gather(density, self._each(solve, self._cases), {}, steps)
+        return self._on_disk
+
+    def gradients(self, evaluation: Evaluation) -> dict[str, Floats]:
+        """The derivative of each of the evaluation's values by its density; 0 in fixed cells."""
+        if evaluation is not self._on_disk:
+            self.evaluate(evaluation.density, evaluation.held)
+
+        def differentiate(flow_case: FlowCase) -> dict[str, Floats]:
+            return {name: flow_case.map.to_design(on) for name, on in flow_case.sensitivities().items()}
+
+        return self._combine(self._each(differentiate, self._cases))
+
+    def simulate(self, density: Floats | None = None) -> Evaluation:
+        """Solve every phase, and leave the design and the state as OpenFOAM fields."""
+        density = self._begin(density)
+        results = self._each(lambda each: each.simulate(_on_mesh(each, density)), self._cases)
+        states = {
+            flow_case.flow.name: self._final_state(flow_case, fields)
+            for flow_case, (_, fields) in zip(self._cases, results, strict=True)
+        }
+        return self._gather(density, [solution for solution, _ in results], states, None)
+
+    def _begin(self, density: Floats | None) -> Floats | None:
+        self._on_disk = None
+        self.solves += 1
+        if density is None:
+            return None
+        density = np.asarray(density, dtype=float)
+        if density.shape != self.space.layout.shape:
+            raise InputError(f"A density needs the shape {self.space.layout.shape}, not {density.shape}.")
+        if not (density.min() > -1e-6 and np.abs(density.sum(axis=-1) - 1).max() < 1e-6):
+            raise InputError("The densities in each cell must be 0 or more, and sum to 1.")
+        return np.maximum(density, 0)
+
+    def _each(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+        if self._workers == 1:
+            return [work(item) for item in items]
+        with ThreadPoolExecutor(self._workers) as pool:
+            return list(pool.map(work, items))
+
+    def _combine(self, by_load_case: list[dict[str, _Value]]) -> dict[str, _Value]:
+        combined: dict[str, _Value] = {}
+        for flow, functions in zip(self.case.load_cases, by_load_case, strict=True):
+            for name, value in functions.items():
+                if name == "objective":
+                    combined[name] = flow.weight * value + combined.get(name, 0.0)
+                else:
+                    combined[f"{name}.{flow.name}" if flow.name else name] = value
+        return combined
+
+    def _gather(
+        self,
+        density: Floats | None,
+        solutions: list[Solution],
+        states: dict[str, FinalState],
+        held: Steps | None,
+    ) -> Evaluation:
+        named = {flow.name: one for flow, one in zip(self.case.load_cases, solutions, strict=True)}
+        return Evaluation(
+            density=density,
+            values=self._combine([solution.values for solution in solutions]),
+            steps={name: solution.steps for name, solution in named.items()},
+            flows={name: solution.flow for name, solution in named.items()},
+            states=states,
+            held=held,
+        )
+
+    def _final_state(self, flow_case: FlowCase, fields: dict[str, Floats]) -> FinalState:
+        head = fields["h"] / self.case.units.metres
+        return FinalState(
+            probes={
+                name: sample(self.case.domain, flow_case.mesh, head, point)
+                for name, point in flow_case.flow.probes.items()
+            },
+            saturation=self.space.unfold(flow_case.map.mean(fields["saturation"])),
+            head=self.space.unfold(flow_case.map.mean(head)),
+        )
+
+
+def _on_mesh(flow_case: FlowCase, density: Floats | None) -> Floats:
+    return flow_case.map.layout if density is None else flow_case.map.to_mesh(density)
+
+
+def _claim(root: Path) -> None:
+    """Empty the folder, if it is foamopt's."""
+    mark = root / ".rendered-by-foamopt"
+    if root.exists() and not mark.exists() and (root.is_file() or any(root.iterdir())):
+        raise InputError(f"{root} was not written by foamopt, which would replace it. Choose another folder.")
+    root.mkdir(parents=True, exist_ok=True)
+    mark.touch()
+    # The mark stays throughout, so that a run killed here can still claim the folder.
+    for path in set(root.iterdir()) - {mark}:
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink()

@@ -1,0 +1,85 @@
+"""Divides a mesh among MPI ranks."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from foamopt.arrays import Floats, Indices
+from foamopt.case.model import Case, LoadCase
+from foamopt.design.mesh import Mesh
+from foamopt.errors import CaseError, MeshError
+from foamopt.foam.build import Toolchain
+from foamopt.foam.fields import read_labels
+from foamopt.foam.launch import launch
+from foamopt.foam.render import own_text, write_dictionary
+
+_DICTIONARY = "system/decomposeParDict"
+
+# Below this, starting MPI costs more than the ranks save.
+CELLS_PER_RANK = 20_000
+
+
+def choose_ranks(case: Case, mesh: Mesh, cores: int) -> int:
+    """As many as are worth it, or as the case's own decomposeParDict says."""
+    own = re.findall(r"\bnumberOfSubdomains\s+(\d+)\s*;", case.own_files.get(_DICTIONARY, ""))
+    if cores == 1 or not own:
+        return max(1, min(cores, len(mesh.volumes) // CELLS_PER_RANK))
+    ranks = int(own[-1])
+    if not 1 <= ranks <= min(cores, len(mesh.volumes)):
+        raise CaseError(
+            f"{_DICTIONARY}: numberOfSubdomains: {ranks} does not fit the {cores} cores for each load case "
+            f"and the {len(mesh.volumes)} cells. Change it, or --np."
+        )
+    return ranks
+
+
+def decompose(
+    toolchain: Toolchain, case: Case, flow: LoadCase, mesh: Mesh, folder: Path, ranks: int
+) -> dict[Path, Indices]:
+    """Decompose the mesh and the fields at time 0. Returns each rank's folder, with its cells."""
+    own = own_text(case, _DICTIONARY)
+    if own and re.search(r"\bmethod\b", own):
+        write_dictionary(folder, _DICTIONARY, own)
+    else:
+        rank_of_cell = bisect(mesh.centres, _expected_work(flow, mesh), ranks)
+        write_dictionary(folder, _DICTIONARY, ranks=ranks)
+        write_dictionary(folder, "constant/cellDecomposition", ranks=rank_of_cell.tolist())
+    launch(toolchain, "decomposePar", folder, error=MeshError)
+    parts = (folder / f"processor{rank}" for rank in range(ranks))
+    return {part: read_labels(part / "constant" / "polyMesh" / "cellProcAddressing") for part in parts}
+
+
+def _expected_work(flow: LoadCase, mesh: Mesh) -> Floats:
+    """Dormant cells cost next to nothing, and the cells that wake lie over and under the open patches."""
+    plan = mesh.centres[:, :2]
+    depth = mesh.bounds.max[2] - mesh.bounds.min[2]
+    work = np.full(len(plan), 0.03)
+    for patch in {boundary.patch for phase in flow.phases for boundary in phase.boundaries}:
+        if len(faces := mesh.face_centres[patch][:, :2]):
+            distance = np.linalg.norm(plan - np.clip(plan, faces.min(axis=0), faces.max(axis=0)), axis=1)
+            work = np.maximum(work, np.exp(-((distance / depth) ** 2)))
+    return work
+
+
+def bisect(centres: Floats, work: Floats, ranks: int) -> Indices:
+    """The rank of each cell, by recursive cuts into parts of equal work."""
+    if ranks == 1:
+        return np.zeros(len(work), dtype=np.intp)
+
+    # Cutting across the axis with the most layers to work on crosses the fewest faces. Cuts between
+    # thin horizontal layers would weaken the preconditioner, so z must win clearly.
+    size = np.ptp(centres, axis=0).max()
+    layers = [np.unique(np.round(x / size, 7), return_inverse=True)[1] for x in centres.T]
+    counts = np.array([work.sum() / np.bincount(layer, work).max() for layer in layers])
+    axis = int(np.argmax(counts * (1, 1, 0.1 if max(counts[:2]) > 1 else 1)))
+
+    order = np.lexsort([layers[(axis + shift) % 3] for shift in (2, 1, 0)])
+    lower = ranks // 2
+    cut = np.searchsorted(np.cumsum(work[order]), work.sum() * lower / ranks * (1 + 1e-9))
+    first, second = np.split(order, [np.clip(cut, lower, len(work) - (ranks - lower))])
+
+    rank_of_cell = np.empty(len(work), dtype=np.intp)
+    rank_of_cell[first] = bisect(centres[first], work[first], lower)
+    rank_of_cell[second] = lower + bisect(centres[second], work[second], ranks - lower)
+    return rank_of_cell

@@ -1,0 +1,66 @@
+"""Binary OpenFOAM fields, written from arrays and read back."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from foamopt.arrays import Floats, Indices
+from foamopt.errors import MeshError, SolverError
+from foamopt.results.files import storage_errors
+from foamopt.templating import render
+
+_MARKER = "@values@"
+
+
+def write_field(
+    path: Path,
+    values: Floats,
+    constraints: Mapping[str, str],
+    *,
+    length_power: int = 0,
+    patch_values: Mapping[str, Floats] | None = None,
+) -> None:
+    """`constraints` gives the type of each patch that dictates its own."""
+    given = patch_values or {}
+    text = render(
+        "openfoam/field",
+        name=path.name,
+        length_power=length_power,
+        constraints=constraints,
+        given=given,
+        marker=_MARKER,
+    )
+    first, *rest = text.encode().split(_MARKER.encode())
+    with storage_errors(path):
+        path.parent.mkdir(exist_ok=True)
+        with path.open("wb") as file:
+            file.write(first)
+            for array, after in zip((values, *given.values()), rest, strict=True):
+                data = np.asarray(array, dtype=float).tobytes()
+                file.write(b"\n%d\n" % len(array) + (b"(%b)" % data if data else b"") + after)
+
+
+def read_field(path: Path, cells: int, error: type[SolverError]) -> Floats:
+    """A field that an application wrote. It must be whole and finite."""
+    import fluidfoam
+
+    try:
+        # fluidfoam rounds to decimal places, and its default would zero small sensitivities.
+        values = fluidfoam.OpenFoamFile(str(path.parent), name=path.name, precision=100, verbose=False).values
+    except (OSError, ValueError, IndexError, KeyError) as cause:
+        raise error(f"{path} is missing or damaged: {cause}") from cause
+    if values.size not in (1, cells) or not np.isfinite(values).all():
+        raise error(f"{path} does not hold {cells} finite values.")
+    return np.broadcast_to(values, cells)
+
+
+def read_labels(path: Path) -> Indices:
+    """A binary labelList."""
+    data = path.read_bytes()
+    start = re.search(rb"^(\d+)\s*\(", data, re.MULTILINE)
+    if start is None:
+        raise MeshError(f"{path} holds no cells. Use fewer ranks.")
+    label = "i8" if b"label=64" in data[: start.start()] else "i4"
+    return np.frombuffer(data, label, int(start[1]), start.end()).astype(np.intp)

@@ -1,0 +1,67 @@
+"""Writes the dictionaries of an OpenFOAM case, in SI units."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from foamopt.case.model import Case, LoadCase, Phase
+from foamopt.foam.functions import solver_functions
+from foamopt.results.files import storage_errors
+from foamopt.templating import render
+
+
+def profile_field(phase: Phase) -> str:
+    """The field whose patch values are a phase's non-uniform heads."""
+    return f"headProfile.{phase.name}"
+
+
+def _scaled(values: Iterable[float], factor: float) -> list[float]:
+    return [value * factor for value in values]
+
+
+def own_text(case: Case, path: str) -> str | None:
+    """The case's own version of a file, with the header that OpenFOAM needs."""
+    if (text := case.own_files.get(path)) is None:
+        return None
+    has_header = re.search(r"^\s*FoamFile\b", text, re.MULTILINE)
+    return render("openfoam/own", name=Path(path).name, text=text, has_header=has_header)
+
+
+def write_dictionary(folder: Path, path: str, text: str | None = None, **context: object) -> None:
+    """Write `text`, or else the template of the file's name."""
+    if text is None:
+        text = render(f"openfoam/{Path(path).name}", scaled=_scaled, **context)
+    with storage_errors(folder / path):
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text(text, encoding="utf-8")
+
+
+def write_settings(case: Case, flow: LoadCase, folder: Path) -> None:
+    """Everything but the mesh and the fields."""
+    units = {"metres": case.units.metres, "seconds": case.units.seconds}
+    materials = {material.name: material for material in case.materials}
+
+    for path in ("system/fvSchemes", "system/fvSolution"):
+        write_dictionary(folder, path, own_text(case, path))
+    write_dictionary(
+        folder,
+        "system/controlDict",
+        own=own_text(case, "system/controlDict"),
+        end_time=sum(phase.duration for phase in flow.phases) * case.units.seconds,
+    )
+    write_dictionary(
+        folder,
+        "constant/materialProperties",
+        materials=[materials[name] for name in case.design_materials],
+        **units,
+    )
+    write_dictionary(
+        folder,
+        "system/richardsDict",
+        flow=flow,
+        functions=solver_functions(case, flow),
+        copies=2 ** len(case.domain.symmetry),
+        profile_field=profile_field,
+        **units,
+    )
+    write_dictionary(folder, "case.foam", "")  # ParaView opens the case by this file

@@ -1,0 +1,74 @@
+"""design.npz: a design over the whole domain."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from foamopt.arrays import Floats
+from foamopt.design.space import DesignSpace
+from foamopt.errors import InputError
+from foamopt.results.files import write_whole
+
+DESIGN = "design.npz"
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Both arrays have the shape (nx, ny, nz, materials), with indices rising along x, y and z."""
+
+    materials: tuple[str, ...]
+    density: Floats
+    discrete: Floats  # one-hot
+
+
+def save_design(path: Path, space: DesignSpace, density: Floats, discrete: Floats) -> None:
+    """Write two arrays that live on `space`."""
+    buffer = io.BytesIO()
+    np.savez_compressed(
+        buffer,
+        materials=np.array(space.materials),
+        density=space.unfold(density),
+        discrete=space.unfold(discrete),
+    )
+    write_whole(path, buffer.getvalue())
+
+
+def load_design(path: str | Path, materials: Sequence[str] | None = None) -> Design:
+    """Read a design, with its last axis in the order of `materials` if given.
+
+    A file that was made by hand needs only one of `density` and `discrete`.
+    """
+    try:
+        with Path(path).open("rb") as file, np.load(file) as arrays:
+            names = tuple(arrays["materials"].astype(str).tolist())
+            found = {key: arrays[key].astype(float) for key in ("density", "discrete") if key in arrays}
+        density = found["density"] if "density" in found else found["discrete"]
+    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(
+            f"{path}: cannot be read as a design ({error}); give the design.npz of a run, "
+            "with the arrays materials, density and discrete"
+        ) from None
+
+    for key, values in found.items():
+        if values.shape != (*density.shape[:3], len(names)) or values.ndim != 4 or not values.size:
+            raise InputError(f"{path}: {key} has the shape {values.shape}; give (nx, ny, nz, {len(names)})")
+        if not (values.min() > -1e-6 and np.abs(values.sum(axis=-1) - 1).max() < 1e-6):
+            raise InputError(f"{path}: {key} must be 0 or more, and sum to 1 in every cell")
+    discrete = found.get("discrete", np.eye(len(names))[density.argmax(axis=-1)])
+    if materials is None:
+        return Design(names, density, discrete)
+
+    used = (density + discrete).any(axis=(0, 1, 2))
+    if unknown := [
+        name for name, is_used in zip(names, used, strict=True) if is_used and name not in materials
+    ]:
+        raise InputError(
+            f"{path}: uses {', '.join(unknown)}, but the case has {', '.join(materials)}; add to its materials"
+        )
+    reorder = np.array([[name == wanted for wanted in materials] for name in names], dtype=float)
+    return Design(tuple(materials), density @ reorder, discrete @ reorder)

@@ -1,0 +1,56 @@
+"""The flow of a simulated design on disk: an archive for the report, and a table for people."""
+
+import csv
+import io
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from foamopt.arrays import Floats
+from foamopt.errors import InputError
+from foamopt.results.archive import read_archive, write_archive
+from foamopt.results.files import write_whole
+from foamopt.results.flow import FinalState, Flow
+
+_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """One design, solved through every phase. `flows` and `states` are keyed by load case."""
+
+    materials: tuple[str, ...]
+    density: Floats  # (nx, ny, nz, materials) over the whole domain
+    flows: Mapping[str, Flow]
+    states: Mapping[str, FinalState]
+
+
+def save_simulation(folder: Path, name: str, simulation: Simulation) -> None:
+    """Write <name>.npz, and <name>.csv with a row for each time step of each load case."""
+    write_archive(folder / f"{name}.npz", {"format": _FORMAT, **asdict(simulation)})
+
+    flows = simulation.flows
+    patches = list(dict.fromkeys(patch for flow in flows.values() for patch in flow.inflow))
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(["loadCase", "time", "stored", "penetrationDepth", *(f"inflow.{p}" for p in patches)])
+    for load_case, flow in flows.items():
+        inflows = (flow.inflow.get(patch, np.zeros_like(flow.times)) for patch in patches)
+        rows = np.column_stack([flow.times, flow.stored, flow.penetration_depth, *inflows])
+        table.writerows([load_case, *row] for row in rows.tolist())
+    write_whole(folder / f"{name}.csv", text.getvalue())
+
+
+def load_simulation(folder: Path, name: str) -> Simulation:
+    path = folder / f"{name}.npz"
+    entries = read_archive(path)
+    if entries is None or entries.get("format") != _FORMAT:
+        raise InputError(f"{path}: is missing, damaged or from a later foamopt; run the command again")
+    return Simulation(
+        materials=tuple(entries["materials"]),
+        density=entries["density"],
+        flows={load_case: Flow(**flow) for load_case, flow in entries["flows"].items()},
+        states={load_case: FinalState(**state) for load_case, state in entries["states"].items()},
+    )

@@ -1,0 +1,75 @@
+"""The command `simulate`: one forward solve."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from foamopt.arrays import Floats
+from foamopt.case import Case
+from foamopt.commands import job, open_case
+from foamopt.design.space import DesignSpace
+from foamopt.errors import InputError
+from foamopt.evaluator import Evaluation
+from foamopt.results.design_file import load_design
+from foamopt.results.flow_file import Simulation, save_simulation
+from foamopt.results.stored import Results
+from foamopt.results.summary import flow_entries
+
+log = logging.getLogger("foamopt")
+
+
+def simulate(
+    case: Case | str | Path,
+    *,
+    design: str | Path | None = None,
+    out: str | Path | None = None,
+    cores: int | None = None,
+) -> Results:
+    """Solve the flow through the case's layout, or through the discrete design in a design.npz."""
+    case = open_case(case)
+    whole = None if design is None else _read_design(case, Path(design))
+
+    with job(case, "simulate", out, cores, outputs=("flow.npz", "flow.csv")) as current:
+        space = current.evaluator.space
+        density = None if whole is None else space.fold(whole)
+        if density is not None and _changes_fixed_cells(space, density):
+            raise InputError(f"{design}: differs from the layout in a fixed region; remove `fixed` there")
+
+        solved = current.evaluator.simulate(density)
+        save_simulation(current.folder, "flow", as_simulation(space, solved))
+        entries = flow_entries(case, solved.flows, solved.states)
+        results = current.finish(
+            "completed", entries | ({"functions": solved.values} if solved.values else {})
+        )
+
+    stored, unit = entries["stored"], f"{case.units.length}3"
+    log.info("Stored liquid: %.6g %s, from %.6g %s", stored["final"], unit, stored["initial"], unit)
+    log.info("Mass balance error: %.1e", entries["massBalanceError"])
+    log.info("Results are in %s", results.folder)
+    return results
+
+
+def as_simulation(space: DesignSpace, solved: Evaluation) -> Simulation:
+    density = space.layout if solved.density is None else solved.density
+    return Simulation(space.materials, space.unfold(density), solved.flows, solved.states)
+
+
+def _read_design(case: Case, path: Path) -> Floats:
+    """The discrete design on the case's grid, which may divide the design's cells but not cut across them."""
+    whole = load_design(path, case.design_materials).discrete
+    for axis, cells in enumerate(case.domain.cells):
+        if cells % whole.shape[axis]:
+            raise InputError(
+                f"{path}: its grid {whole.shape[:3]} does not fit the case's {case.domain.cells}; "
+                "make domain.cells the same, or a whole multiple along each axis"
+            )
+        whole = np.repeat(whole, cells // whole.shape[axis], axis)
+    if any(not np.allclose(whole, np.flip(whole, axis)) for axis in case.domain.symmetry):
+        raise InputError(f"{path}: is not symmetric; remove domain.symmetry from the case")
+    return whole
+
+
+def _changes_fixed_cells(space: DesignSpace, density: Floats) -> bool:
+    kept = space.fixed & (space.volume > 0)
+    return bool(np.any((density * space.layout).sum(axis=-1)[kept] == 0))
