@@ -104,7 +104,7 @@ def _whole_number(least: int) -> Callable[[str], int]:
 
 
 class _Lines(logging.Handler):
-    """Progress goes to standard output and warnings to standard error, whichever streams those are by then."""
+    """Progress goes to standard output and warnings to standard error, wherever those point by then."""
 
     def emit(self, record: logging.LogRecord) -> None:
         warns = record.levelno >= logging.WARNING

@@ -4,7 +4,7 @@ import logging
 import shutil
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,9 +16,9 @@ from foamopt.design.probes import sample
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
 from foamopt.foam.flow_case import FlowCase
-from foamopt.foam.output import Solution
+from foamopt.foam.output import Solution, read_curves
 from foamopt.results.files import storage_errors
-from foamopt.results.flow import FinalState, Flow
+from foamopt.results.flow import Curves, FinalState, Flow
 
 log = logging.getLogger("foamopt")
 
@@ -36,8 +36,10 @@ class Evaluation:
     values: dict[str, float]  # "objective", and each constraint as "<name>" or "<name>.<load case>"
     steps: Steps  # those taken; pass them to `evaluate` to hold them
     flows: dict[str, Flow]
-    states: dict[str, FinalState] = field(default_factory=dict)  # from `simulate` only
     held: Steps | None = None  # the steps that were asked for
+    # From `simulate` only:
+    states: dict[str, FinalState] = field(default_factory=dict)
+    curves: Curves = field(default_factory=dict)
 
 
 class Evaluator:
@@ -94,7 +96,7 @@ class Evaluator:
             held = None if steps is None else steps[flow_case.flow.name]
             return flow_case.solve(_on_mesh(flow_case, density), held)
 
-        self._on_disk = self._gather(density, self._each(solve, self._cases), {}, steps)
+        self._on_disk = self._gather(density, self._each(solve, self._cases), steps)
         return self._on_disk
 
     def gradients(self, evaluation: Evaluation) -> dict[str, Floats]:
@@ -115,7 +117,8 @@ class Evaluator:
             flow_case.flow.name: self._final_state(flow_case, fields)
             for flow_case, (_, fields) in zip(self._cases, results, strict=True)
         }
-        return self._gather(density, [solution for solution, _ in results], states, None)
+        solved = self._gather(density, [solution for solution, _ in results], None)
+        return replace(solved, states=states, curves=read_curves(self.case, self._cases[0].folder))
 
     def _begin(self, density: Floats | None) -> Floats | None:
         self._on_disk = None
@@ -145,20 +148,13 @@ class Evaluator:
                     combined[f"{name}.{flow.name}" if flow.name else name] = value
         return combined
 
-    def _gather(
-        self,
-        density: Floats | None,
-        solutions: list[Solution],
-        states: dict[str, FinalState],
-        held: Steps | None,
-    ) -> Evaluation:
+    def _gather(self, density: Floats | None, solutions: list[Solution], held: Steps | None) -> Evaluation:
         named = {flow.name: one for flow, one in zip(self.case.load_cases, solutions, strict=True)}
         return Evaluation(
             density=density,
             values=self._combine([solution.values for solution in solutions]),
             steps={name: solution.steps for name, solution in named.items()},
             flows={name: solution.flow for name, solution in named.items()},
-            states=states,
             held=held,
         )
 

@@ -52,7 +52,7 @@ def simulate(
 
 def as_simulation(space: DesignSpace, solved: Evaluation) -> Simulation:
     density = space.layout if solved.density is None else solved.density
-    return Simulation(space.materials, space.unfold(density), solved.flows, solved.states)
+    return Simulation(space.materials, space.unfold(density), solved.flows, solved.states, solved.curves)
 
 
 def _read_design(case: Case, path: Path) -> Floats:

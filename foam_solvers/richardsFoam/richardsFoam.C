@@ -140,6 +140,11 @@ int main(int argc, char *argv[])
         runTime.printExecutionTime(Info);
     }
 
+    if (!args.found("noFields"))
+    {
+        record.writeCurves();
+    }
+
     trajectory.finish();
     record.finish();
 

@@ -101,7 +101,7 @@ def _lay_out(case: Case, mesh: Mesh) -> tuple[Floats, Mask]:
 
 def _select(region: Region, mesh: Mesh) -> Mask:
     inside = np.full(len(mesh.volumes), region.zone is None)
-    if region.zone in mesh.zones:
+    if region.zone and region.zone in mesh.zones:
         inside[mesh.zones[region.zone]] = True
     if region.box:
         slack = 1e-9 * np.subtract(mesh.bounds.max, mesh.bounds.min)

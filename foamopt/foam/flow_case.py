@@ -3,7 +3,7 @@
 import re
 import shutil
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,7 +34,7 @@ class FlowCase:
     def __init__(self, toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path, cores: int) -> None:
         self.flow = flow
         self.folder = folder
-        self.seconds: Counter[str] = Counter()
+        self.seconds: defaultdict[str, float] = defaultdict(float)
         self.peak_memory: Counter[str] = Counter()
         self._toolchain = toolchain
         self._case = case

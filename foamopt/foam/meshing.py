@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from foamopt.arrays import Floats
 from foamopt.case.model import Box, Case, LoadCase
 from foamopt.design.mesh import Mesh, describe_extent
 from foamopt.errors import CaseError, MeshError
@@ -60,7 +61,7 @@ def _read_geometry(folder: Path, metres: float) -> Mesh:
         key, *words = line.split()
         entries.setdefault(key, []).append(words)
 
-    def points(name: str) -> np.ndarray:
+    def points(name: str) -> Floats:
         return np.fromfile(folder / name).reshape(-1, 3) / metres
 
     label = f"i{entries['labelBytes'][0][0]}"
@@ -69,7 +70,7 @@ def _read_geometry(folder: Path, metres: float) -> Mesh:
         bounds=Box(tuple(low), tuple(high)),
         centres=points("cellCentres"),
         volumes=np.fromfile(folder / "cellVolumes") / metres**3,
-        patch_types={name: kind for name, kind in entries["patch"]},  # noqa: C416
+        patch_types={words[0]: words[1] for words in entries["patch"]},
         face_centres={name: points(f"patch{i}") for i, (name, _) in enumerate(entries["patch"])},
         zones={
             name: np.fromfile(folder / f"zone{i}", label).astype(np.intp)

@@ -9,7 +9,7 @@ from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
 from foamopt.errors import ForwardError
 from foamopt.foam.functions import mirror_images
-from foamopt.results.flow import Flow
+from foamopt.results.flow import Curves, Flow
 
 OUTPUT = Path("postProcessing", "richardsFoam")
 
@@ -58,3 +58,16 @@ def read_solution(case: Case, flow: LoadCase, folder: Path) -> Solution:
     )
     steps = table[1:, [_PHASE, _PHASE_TIME]]
     return Solution({name: value / volume for name, value in values.items()}, history, steps)
+
+
+def read_curves(case: Case, folder: Path) -> Curves:
+    head, *columns = np.loadtxt(folder / OUTPUT / "curves.dat").T
+    units = case.units
+    return {
+        material: {
+            "head": head / units.metres,
+            "saturation": columns[2 * i],
+            "conductivity": columns[2 * i + 1] * units.seconds / units.metres,
+        }
+        for i, material in enumerate(case.design_materials)
+    }

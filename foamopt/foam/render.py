@@ -27,7 +27,7 @@ def own_text(case: Case, path: str) -> str | None:
     return render("openfoam/own", name=Path(path).name, text=text, has_header=has_header)
 
 
-def write_dictionary(folder: Path, path: str, text: str | None = None, **context: object) -> None:
+def write_dictionary(folder: Path, path: str, text: str | None = None, /, **context: object) -> None:
     """Write `text`, or else the template of the file's name."""
     if text is None:
         text = render(f"openfoam/{Path(path).name}", scaled=_scaled, **context)

@@ -68,7 +68,7 @@ def load_design(path: str | Path, materials: Sequence[str] | None = None) -> Des
         name for name, is_used in zip(names, used, strict=True) if is_used and name not in materials
     ]:
         raise InputError(
-            f"{path}: uses {', '.join(unknown)}, but the case has {', '.join(materials)}; add to its materials"
+            f"{path}: uses {', '.join(unknown)}, but the case has {', '.join(materials)}; add it there"
         )
     reorder = np.array([[name == wanted for wanted in materials] for name in names], dtype=float)
     return Design(tuple(materials), density @ reorder, discrete @ reorder)

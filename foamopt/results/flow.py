@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from foamopt.arrays import Floats
 
+# By material: the arrays "head", "saturation" and "conductivity" (along z), as the solver has them.
+Curves = Mapping[str, Mapping[str, Floats]]
+
 
 @dataclass(frozen=True)
 class Flow:

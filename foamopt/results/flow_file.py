@@ -12,7 +12,7 @@ from foamopt.arrays import Floats
 from foamopt.errors import InputError
 from foamopt.results.archive import read_archive, write_archive
 from foamopt.results.files import write_whole
-from foamopt.results.flow import FinalState, Flow
+from foamopt.results.flow import Curves, FinalState, Flow
 
 _FORMAT = 1
 
@@ -25,6 +25,7 @@ class Simulation:
     density: Floats  # (nx, ny, nz, materials) over the whole domain
     flows: Mapping[str, Flow]
     states: Mapping[str, FinalState]
+    curves: Curves
 
 
 def save_simulation(folder: Path, name: str, simulation: Simulation) -> None:
@@ -53,4 +54,5 @@ def load_simulation(folder: Path, name: str) -> Simulation:
         density=entries["density"],
         flows={load_case: Flow(**flow) for load_case, flow in entries["flows"].items()},
         states={load_case: FinalState(**state) for load_case, state in entries["states"].items()},
+        curves=entries["curves"],
     )

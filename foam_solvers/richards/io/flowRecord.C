@@ -164,6 +164,45 @@ void flowRecord::writeFields() const
 }
 
 
+void flowRecord::writeCurves() const
+{
+    if (!Pstream::master())
+    {
+        return;
+    }
+
+    const PtrList<material>& materials = equation_.problem().medium.materials();
+    std::ofstream file(folder_/"curves.dat");
+    file.precision(12);
+
+    file<< "# head";
+    for (const material& one : materials)
+    {
+        file<< " saturation." << one.name() << " K." << one.name();
+    }
+    file<< '\n';
+
+    // Forty points a decade, from 0.01 mm to 10 km of suction
+    for (label i = -200; i <= 160; ++i)
+    {
+        const scalar h = -std::pow(10, i/40.0);
+
+        file<< h;
+        for (const material& one : materials)
+        {
+            file<< ' ' << one(h).saturation.value
+                << ' ' << one(h).conductivity.value*one.K0().z();
+        }
+        file<< '\n';
+    }
+
+    if (!file.flush())
+    {
+        writeFailed(folder_/"curves.dat");
+    }
+}
+
+
 void flowRecord::finish()
 {
     const flowProblem& problem = equation_.problem();

@@ -7,7 +7,8 @@ Description
         values.dat  the mass balance and the functions; written last, and only
                     by a solve that succeeded
 
-    and the fields h, saturation and waterContent.
+    With the fields h, saturation and waterContent comes curves.dat: each
+    material's saturation and conductivity along z, as the solver has them.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_flowRecord_H
@@ -75,6 +76,8 @@ public:
     void writeFields() const;
 
     void finish();
+
+    void writeCurves() const;
 };
 
 } // End namespace richards
