@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
+import textwrap
+from contextlib import suppress
 from pathlib import Path
 
 from foamopt.case.problems import shorten, suggest
 from foamopt.case.text import read_text
-from foamopt.errors import InputError
+from foamopt.errors import InputError, StorageError
 from foamopt.resources import BUNDLED_CASES
+
+_INCLUDE = re.compile(r'^( *)#include "(.+)" *(//.*)?\n', re.MULTILINE)
 
 
 def bundled_cases() -> list[str]:
@@ -20,12 +24,27 @@ def new(folder: str | Path, source: str = "three_material") -> Path:
     if source not in bundled_cases():
         raise InputError(f"there is no bundled case '{shorten(source)}'; {suggest(source, bundled_cases())}")
     folder, original = Path(folder), BUNDLED_CASES / source
-    for path in original.glob("*/*"):
-        if path.parent.name in ("system", "constant"):
-            (folder / path.relative_to(original)).parent.mkdir(parents=True, exist_ok=True)
-            (folder / path.relative_to(original)).write_text(_inlined(path))
+    written: list[Path] = []
+    try:
+        if folder.exists() and not (folder.is_dir() and all(p.name[0] == "." for p in folder.iterdir())):
+            raise InputError(f"{folder} exists and is not an empty folder; choose another name")
+        for part in ("constant", "system"):
+            (folder / part).mkdir(parents=True)
+            written.append(folder / part)
+            for path in sorted((original / part).iterdir()):
+                written.append(folder / part / path.name)
+                written[-1].write_text(_inlined(path), encoding="utf-8")
+    except OSError as error:
+        for path in reversed(written):
+            with suppress(OSError):
+                path.rmdir() if path.is_dir() else path.unlink()
+        raise StorageError(f"cannot write {folder}: {error.strerror}") from error
     return folder
 
 
 def _inlined(path: Path) -> str:
-    return re.sub(r'#include "(.*)"\n', lambda m: _inlined(path.parent / m[1]), read_text(path))
+    def included(line: re.Match[str]) -> str:
+        indent, name, comment = line.groups()
+        return textwrap.indent((f"{comment}\n" if comment else "") + _inlined(path.parent / name), indent)
+
+    return _INCLUDE.sub(included, read_text(path))

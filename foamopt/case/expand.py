@@ -3,66 +3,29 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from foamopt.case import limits, macros
+from foamopt.case.code import run_code
 from foamopt.case.includes import INCLUDES, Files
-from foamopt.case.overrides import Override
-from foamopt.case.patterns import matching
-from foamopt.case.problems import Invalid, Report, Reported, Where, nearest, shorten
+from foamopt.case.overrides import Override, parent_of
+from foamopt.case.problems import Invalid, Report, Reported, Where, nearest, runs_code, shorten
+from foamopt.case.stream import BRANCHES, CONDITIONS, Stream
 from foamopt.case.tokens import Source, Token, scan, too_long
-from foamopt.case.tree import Dictionary, Entry, too_deep, value_text
+from foamopt.case.tree import Dictionary, Entry, size_of, too_deep, value_text
 
 Value = list[Token | Dictionary]
-# Is given the source of a directive that runs code, and the scope of its macros; returns what it prints.
-CodeRunner = Callable[[str, Dictionary], str]
 
 _MODES = ("#merge", "#overwrite", "#default", "#warn", "#error")
-_CONDITIONS = ("#if", "#ifeq")
-_BRANCHES = ("#elif", "#else", "#endif")
-_DIRECTIVES = (*INCLUDES, *_MODES, *_CONDITIONS, *_BRANCHES, "#eval", "#remove", "#inputMode")
+_DIRECTIVES = (*INCLUDES, *_MODES, *CONDITIONS, *BRANCHES, "#eval", "#remove", "#inputMode")
 _CODE = ("#calc", "#codeStream")
 _FALSE = ("false", "off", "no", "n", "f", "none", "0")
 
 
 class Unreadable(Exception):
     """A fault after which the rest of the file cannot be understood."""
-
-
-@dataclass
-class Stream:
-    text: str
-    tokens: list[Token]
-    position: int = 0
-
-    def peek(self, ahead: int = 0) -> Token | None:
-        index = self.position + ahead
-        return self.tokens[index] if index < len(self.tokens) else None
-
-    def next_is(self, *kinds: str, ahead: int = 0) -> bool:
-        token = self.peek(ahead)
-        return token is not None and token.kind in kinds
-
-    def take(self) -> Token:
-        self.position += 1
-        return self.tokens[self.position - 1]
-
-    def argument(self, directive: Token) -> str:
-        """The text of the string, the #{ #} or the braces that follow a directive."""
-        if self.next_is("string"):
-            return self.take().unquoted
-        if self.next_is("verbatim"):
-            return self.take().text[2:-2]
-        if self.next_is("{"):
-            start, depth = self.take().end, 1
-            while self.peek():
-                token = self.take()
-                depth += {"{": 1, "}": -1}.get(token.kind, 0)
-                if depth == 0:
-                    return self.text[start : token.start]
-        raise Invalid(f"{directive.text} needs its argument in double quotes or in braces")
 
 
 def expand(
@@ -72,10 +35,10 @@ def expand(
     overrides: Sequence[Override] = (),
     *,
     native: bool = False,
-    run_code: CodeRunner | None = None,
+    allow_code: bool = False,
 ) -> Dictionary:
     """`native` is for a file that OpenFOAM will read, whose entries may have any form."""
-    return _Expander(Files(case_folder), report, overrides, native, run_code).read(path)
+    return _Expander(Files(case_folder), report, overrides, native, allow_code).read(path)
 
 
 class _Expander:
@@ -85,11 +48,11 @@ class _Expander:
         report: Report,
         overrides: Sequence[Override],
         native: bool,
-        run_code: CodeRunner | None,
+        allow_code: bool,
     ) -> None:
-        self.files, self.report, self.native, self.run_code = files, report, native, run_code
+        self.files, self.report, self.native, self.allow_code = files, report, native, allow_code
         self.overrides = overrides
-        self.early = {override.path: override for override in overrides if "{" not in override.value[:2]}
+        self.early = {override.path: override for override in overrides}
         self.overridden: dict[Override, Entry] = {}
         self.chain: list[Source] = []
         self.layers = itertools.count()
@@ -104,7 +67,8 @@ class _Expander:
             self.early = {}
             for override in self.overrides:
                 with self.report.part(Where(override.label, 0, ".".join(override.path))):
-                    self.apply(override, root)
+                    scope = parent_of(override, root, self.layers)
+                    scope.put(replace(self.override_entry(override, scope), layer=next(self.layers)))
             for _ in root.walk():  # macros can nest dictionaries deeper than any file does
                 pass
         except Invalid as problem:
@@ -131,8 +95,7 @@ class _Expander:
             raise self.stop(too_long(where), where)
 
     def copy(self, dictionary: Dictionary, at: Token) -> Dictionary:
-        sizes = (1 if isinstance(e.value, Dictionary) else len(e.value) for e in dictionary.walk())
-        self.grow(sum(10 + size for size in sizes), at.where())
+        self.grow(dictionary.size(), at.where())
         return dictionary.copy()
 
     def block(self, stream: Stream, scope: Dictionary, layer: int, start: Source | Token) -> None:
@@ -186,7 +149,7 @@ class _Expander:
         if entry.name == "FoamFile" and len(self.chain) > 1:
             return
         if override := self.early.get(entry.path):  # set at once, so that the macros below see it
-            entry = self.override_entry(override, scope)
+            entry, mode = self.override_entry(override, scope), "#overwrite"
         if entry.name not in scope.entries or mode == "#merge":
             scope.merge(entry)
         elif mode == "#overwrite":
@@ -226,7 +189,7 @@ class _Expander:
                 entry.is_broken = True
                 if isinstance(problem, Invalid):
                     self.report.error(problem.where or token.where(entry.where.entry), str(problem))
-            last = stream.tokens[stream.position - 1]
+            last = stream.last
         if depth:
             entry.is_broken = True
             self.report.error(entry.where, "a ( is never closed; add its )")
@@ -254,8 +217,8 @@ class _Expander:
             return [inner]
         if token.kind == "macro":
             found = macros.value_of(token, scope)
-            parts = [found] if isinstance(found, Dictionary) else found
-            self.grow(sum(1 + len(p.text) // 32 for p in parts if isinstance(p, Token)), token.where())
+            parts: Value = [found] if isinstance(found, Dictionary) else found
+            self.grow(size_of(parts), token.where())
             return [part if isinstance(part, Token) else self.copy(part, token) for part in parts]
         if token.kind == "string" and "$" in token.text and not self.native:
             return [token._replace(text=macros.substitute(token.text, scope, lenient=True))]
@@ -264,7 +227,7 @@ class _Expander:
         if token.text == "#eval":
             return macros.calculated(stream.argument(token), token, scope)
         if token.text not in INCLUDES:
-            inner_stream = self.code(token, stream, scope)
+            inner_stream = self.code(token, stream, scope, is_value=True)
             return self.value(Entry(token, [], parent=scope), inner_stream, scope, to_end=True)
         source = self.included(token, stream, scope)
         if source is None:
@@ -298,29 +261,25 @@ class _Expander:
                 raise Invalid("#inputMode takes merge, overwrite, protect, warn or error")
             self.mode = mode
         elif token.text == "#remove":
-            _remove(stream, scope)
-        elif token.text in _CONDITIONS:
+            for name in stream.names(token):
+                scope.remove(name)
+        elif token.text in CONDITIONS:
             self.choose_branch(token, stream, scope)
         else:
-            self.block(self.code(token, stream, scope), scope, layer, token.source)
+            self.block(self.code(token, stream, scope, is_value=False), scope, layer, token.source)
 
     def choose_branch(self, token: Token, stream: Stream, scope: Dictionary) -> None:
         """Leaves in the stream only the branch of an #if or #ifeq that holds."""
         chosen: list[Token] | None = None
         while token.text != "#endif":
             holds = chosen is None and (token.text == "#else" or self.holds(token, stream, scope))
-            start, depth = stream.position, 0
-            while (end := stream.peek()) and (depth or end.text not in _BRANCHES):
-                depth += (end.text in _CONDITIONS) - (end.text == "#endif")
-                stream.take()
-            if end is None:
+            branch = stream.branch()
+            if not stream.peek():
                 raise self.stop(Invalid(f"{token.text} is never closed; add #endif"), token.where())
-            self.grow(stream.position - start, token.where())
-            if holds:
-                chosen = stream.tokens[start : stream.position]
+            self.grow(len(branch), token.where())
+            chosen = branch if holds else chosen
             token = stream.take()
-        stream.position -= len(chosen or [])
-        stream.tokens[stream.position : stream.position + len(chosen or [])] = chosen or []
+        stream.put_back(chosen or [])
 
     def holds(self, token: Token, stream: Stream, scope: Dictionary) -> bool:
         operands: list[str | float] = []
@@ -332,7 +291,7 @@ class _Expander:
                     raise self.stop(Invalid(f"{token.text} needs a word or a number"), token.where())
         return operands[0] == operands[1] if token.text == "#ifeq" else operands[0] not in (0, *_FALSE)
 
-    def code(self, token: Token, stream: Stream, scope: Dictionary) -> Stream:
+    def code(self, token: Token, stream: Stream, scope: Dictionary, *, is_value: bool) -> Stream:
         """Any directive that is not known to be harmless is left to OpenFOAM, and only if that is allowed."""
         if token.text in _DIRECTIVES:
             raise Invalid(f"{token.text} is out of place or incomplete here; correct or remove it")
@@ -340,18 +299,20 @@ class _Expander:
             stream.argument(token)
         elif stream.next_is("word"):
             stream.take()
-        if token.text not in (*_CODE, "#includeEtc") and (close := nearest(token.text, _DIRECTIVES)):
-            raise Invalid(f"{token.text} is not a supported directive; did you mean {close}?")
-        if self.run_code is None:
-            cure = "write #eval{...} for arithmetic, or " if token.text == "#calc" else ""
-            raise Invalid(f"{token.text} can run code; {cure}pass --allow-code if you trust this case")
-        text = self.run_code(stream.text[token.start : stream.tokens[stream.position - 1].end], scope)
+        close = nearest(token.text, _DIRECTIVES, 0.75)
+        if close and token.text not in ("#includeEtc", "#includeFunc"):
+            raise Invalid(f"{token.text} is not a directive; did you mean {close}?")
+        if not self.allow_code:
+            raise Invalid(
+                runs_code(token.text) + (" (#eval does arithmetic)" if token.text == "#calc" else "")
+            )
+        text = run_code(stream.text[token.start : stream.last.end], scope, is_value)
         tokens = scan(text, token.source, native=self.native)
         return Stream(text, [found._replace(line=token.line) for found in tokens])
 
     def override_entry(self, override: Override, scope: Dictionary) -> Entry:
         if override not in self.overridden:
-            source = Source(override.label, self.files.case_folder / "command line")
+            source = Source(override.label, self.files.case_folder / "system" / override.dictionary)
             stream = Stream(override.value, scan(override.value, source, first_line=0))
             entry = Entry(Token("word", override.path[-1], source, 0), [], next(self.layers), parent=scope)
             self.overridden[override] = entry
@@ -359,32 +320,3 @@ class _Expander:
             if any(token.kind != ";" for token in stream.tokens[stream.position :]):
                 self.report.error(entry.where, "give one value for each --set")
         return self.overridden[override].copy()
-
-    def apply(self, override: Override, root: Dictionary) -> None:
-        scope = root
-        for name in override.path[:-1]:
-            old = scope.entries.get(name)
-            if old is None or not isinstance(old.value, Dictionary):
-                key = Token("word", name, Source(override.label, self.files.case_folder / "command line"), 0)
-                old = Entry(key, Dictionary(), next(self.layers))
-                scope.put(old)
-            assert isinstance(old.value, Dictionary)
-            scope = old.value
-        scope.put(replace(self.override_entry(override, scope), layer=next(self.layers)))
-
-
-def _remove(stream: Stream, scope: Dictionary) -> None:
-    is_list = stream.next_is("(") and bool(stream.take())
-    names = []
-    while stream.next_is("word", "string") and (is_list or not names):
-        names.append(stream.take())
-    if not (stream.next_is(")") and stream.take() if is_list else names):
-        raise Invalid("write #remove name, or #remove (name name ...)")
-    for name in names:
-        if name.kind == "string":
-            for key in matching(name.unquoted, scope.entries):
-                del scope.entries[key]
-        elif way := scope.find(name.text):
-            parent = way[-1].parent
-            if parent and (parent is scope or way[-1].name != name.text):
-                del parent.entries[way[-1].name]

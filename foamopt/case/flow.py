@@ -7,20 +7,23 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from foamopt.case import formula, schema
+from foamopt.case import formula, limits, schema
 from foamopt.case.geometry import Surface, read_patches, show_box
 from foamopt.case.grid import Grid
 from foamopt.case.kinds import Context, check_name
 from foamopt.case.model import SIDES, Boundary, Initial, LoadCase, Numerics, Phase, Series, Vector
 from foamopt.case.patterns import matching
-from foamopt.case.problems import Invalid, Report, Reported, Where, show, suggest
+from foamopt.case.problems import Invalid, Report, Reported, Where, shorten, show, suggest
 from foamopt.case.sections import Record, Section
 from foamopt.case.tables import table_of
+from foamopt.case.tokens import too_long
 from foamopt.case.tree import Dictionary
+from foamopt.errors import CaseError
 
 if TYPE_CHECKING:
     from foamopt.arrays import Floats
 
+_INHERITED = [key.name for key in schema.FLOW.keys]
 _ABOVE_ALL_LAYERS = 10**9
 
 
@@ -35,22 +38,20 @@ class Flow:
 
 
 def inherit(flow_dict: Dictionary) -> Section:
-    """Completes each load case with the entries that it does not override; returns the schema that then fits."""
+    """Completes each load case with the entries that it inherits. Returns the schema that then fits."""
     load_cases = flow_dict.entries.get("loadCases")
     if not (load_cases and isinstance(load_cases.value, Dictionary)):
         return schema.FLOW_DICT
-    if len(load_cases.value.entries) > schema.LOAD_CASE.limit:
-        return schema.FLOW_DICT
-    own = [
-        e for e in load_cases.value.entries.values() if isinstance(e.value, Dictionary) and e.name[:1] != "_"
-    ]
+    entries = load_cases.value.entries.values()
+    own = [entry for entry in entries if isinstance(entry.value, Dictionary) and entry.name[:1] != "_"]
+    shared = Dictionary({name: e for name, e in flow_dict.entries.items() if name in _INHERITED})
+    if len(own) * shared.size() > 10 * limits.TOKENS:
+        raise CaseError(f"{load_cases.where}: {too_long(load_cases.where)}")
     for entry in own:
         assert isinstance(entry.value, Dictionary)
         merged = Dictionary(owner=entry, is_broken=entry.value.is_broken or flow_dict.is_broken)
-        for key in schema.FLOW.keys:
-            if key.name in flow_dict.entries:
-                merged.put(flow_dict.entries[key.name].copy())
-                merged.entries[key.name].parent = flow_dict  # messages name it as it is written
+        for inherited in shared.entries.values():
+            merged.put(inherited.copy(0))
         for override in entry.value.entries.values():
             merged.merge(override.copy(_ABOVE_ALL_LAYERS))
         entry.value = merged
@@ -124,7 +125,8 @@ def _probe(point: Vector, grid: Grid | None) -> Vector:
 
 def _patches_named(boundary: Record, known: list[str] | None, report: Report) -> dict[str, str]:
     """The key that gives each patch its condition: its own name, or else the last pattern that fits."""
-    by_pattern, by_name = {}, {}
+    by_pattern: dict[str, str] = {}
+    by_name = {}
     for key in boundary.named:
         with report.part(boundary.at(key)):
             if boundary.entries[key].key.kind == "string" and known and key not in known:
@@ -134,7 +136,7 @@ def _patches_named(boundary: Record, known: list[str] | None, report: Report) ->
             elif known is None or key in known:
                 by_name[check_name(key)] = key
             else:
-                raise Invalid(f"there is no patch '{key}'; {suggest(key, known)}")
+                raise Invalid(f"there is no patch '{shorten(key)}'; {suggest(key, known)}")
     return by_pattern | by_name
 
 

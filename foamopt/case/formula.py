@@ -82,6 +82,31 @@ def calculate(expression: str) -> float | tuple[float, ...]:
     return values if len(values) > 1 else values[0]
 
 
+def is_same_in_cpp(expression: str) -> bool:
+    """Whether C++ gives the same value: there ^ is no power, and whole numbers divide without a fraction."""
+
+    def may_be_whole(node: ast.expr) -> bool:
+        match node:
+            case ast.Constant(value):
+                return isinstance(value, int)
+            case ast.BinOp(left, _, right):
+                return may_be_whole(left) and may_be_whole(right)
+            case ast.UnaryOp(_, operand):
+                return may_be_whole(operand)
+            case ast.Call(ast.Name(name), _, _):
+                return name in ("abs", "min", "max", "mag", "sqr", "magSqr", "sign")
+        return True
+
+    calculate(expression)
+    return not re.search(r"\^|\*\*", expression) and not any(
+        isinstance(node, ast.BinOp)
+        and isinstance(node.op, ast.Div)
+        and may_be_whole(node)
+        and not float(_value(node, {})).is_integer()
+        for node in ast.walk(_parse(expression))
+    )
+
+
 def _parse(formula: str) -> ast.expr:
     if len(formula) > limits.FORMULA_LENGTH:
         raise Invalid(f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters")
@@ -95,7 +120,7 @@ def _parse(formula: str) -> ast.expr:
             return ast.parse(_python_conditionals(text).strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise Invalid(
-            f"cannot read the formula '{shorten(formula.strip())}'; check its brackets, and write * for a product"
+            f"cannot read '{shorten(formula.strip())}'; check its brackets, and write * for a product"
         ) from None
 
 
@@ -164,7 +189,7 @@ def _value(root: ast.expr, variables: Mapping[str, Floats]) -> Any:
             case ast.Tuple():
                 raise Invalid("a comma stands outside a function; write a decimal with a point")
         raise Invalid(
-            f"'{shorten(ast.unparse(node))}' is not arithmetic; use numbers, + - * / ^ and functions such as sin"
+            f"'{shorten(ast.unparse(node))}' is not arithmetic; use + - * / ^ and functions such as sin"
         )
 
     try:

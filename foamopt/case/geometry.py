@@ -32,7 +32,7 @@ class Surface:
 
     def faces(self, mirror: int | None = None) -> dict[str, tuple[int, int]]:
         """For each name, the axis that it faces along and the faces left to it, or their mirror image."""
-        faces = {}
+        faces: dict[str, tuple[int, int]] = {}
         for axis in range(3):
             blocks = {name: block for name, block in self.blocks.items() if block[axis][0] == block[axis][1]}
             painting = Painting(self.grid, list(blocks.values()))

@@ -7,7 +7,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise, product
 
+from foamopt.case import limits
 from foamopt.case.model import Box, Domain
+from foamopt.case.problems import Invalid
 
 Span = tuple[int, int]  # the first cell, and the one after the last
 Block = tuple[Span, ...]
@@ -72,6 +74,8 @@ class Painting:
         for axis in range(3):
             images = [grid.mirror(block, axis) for block in blocks if axis in grid.domain.symmetry]
             self.edges.append(sorted({edge for block in [*blocks, *images] for edge in block[axis]}))
+        if math.prod(map(len, self.edges)) * len(blocks) > limits.BOX_PIECES:
+            raise Invalid("so many boxes with different edges are past the limit; use fewer, or cell zones")
         self.visible = self._paint(blocks)
 
     def mirrored(self, axis: int) -> list[int]:

@@ -11,6 +11,7 @@ from foamopt.case import limits
 from foamopt.case.problems import Invalid, shorten
 from foamopt.case.text import is_file, read_text
 from foamopt.case.tokens import Source, Token
+from foamopt.resources import BUNDLED_CASES
 
 INCLUDES = ("#include", "#includeIfPresent", "#sinclude")
 
@@ -39,13 +40,11 @@ class Files:
 
     def locate(self, name: str, beside: Path) -> Path:
         """The path that a name in a dictionary stands for; a relative one starts from `beside`."""
-        case = str(self.case_folder)
         name = name.replace("\\", "/")
-        name = re.sub(r"^(<case>|\$FOAM_CASE\b|\$\{FOAM_CASE\})", lambda _: "\0", name)
-        name = re.sub(r"^<(system|constant)>", lambda tag: f"\0/{tag[1]}", name)
+        name = re.sub(r"^<(system|constant)>", r"<case>/\1", name)
+        if in_case := re.match(r"(?:<case>|\$FOAM_CASE|\$\{FOAM_CASE\})/+(.*)", name):
+            name, beside = in_case[1], self.case_folder
         try:
-            if name.startswith("\0"):
-                return Path(case + os.path.expandvars(name[1:]))
             return beside / Path(os.path.expandvars(name)).expanduser()
         except (RuntimeError, ValueError):
             raise Invalid(f"'{shorten(name)}' is not a usable path; correct it") from None
@@ -53,6 +52,8 @@ class Files:
     def included(self, directive: Token, name: str, chain: list[Source]) -> Source | None:
         """The file of an include, or None if it is optional and absent. `chain` leads to the directive."""
         path = self.locate(name, directive.source.path.parent)
+        if not is_file(path) and re.fullmatch(r"\.\./\.\./include/\w+", name):
+            path = BUNDLED_CASES / "include" / path.name  # a bundled case that was copied by hand
         if not is_file(path):
             if directive.text != "#include":
                 return None
@@ -61,7 +62,7 @@ class Files:
                 "give its path from the folder of the file that includes it"
             )
         source = self.source(path)
-        if any(is_file(earlier.path) and path.samefile(earlier.path) for earlier in chain):
+        if any(path.samefile(earlier.path) for earlier in chain):
             circle = " -> ".join(link.name for link in [*chain, source])
             raise Invalid(f"circular include ({circle}); remove one of these #include lines")
         return source

@@ -27,8 +27,8 @@ class Context:
     report: Report
     files: Files
     units: Units | None = None  # unknown if the entry `units` is wrong
-    checksums: dict[str, str] = field(default_factory=dict)  # of the CSV files that were read
-    rewritten: set[str] = field(default_factory=set)  # the files that foamDictionary has written
+    allow_code: bool = False
+    tables: dict[str, Any] = field(default_factory=dict)  # the CSV files that have been read
 
 
 class Kind(ABC):

@@ -6,17 +6,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from foamopt.case import schema, symmetry
-from foamopt.case.expand import CodeRunner, expand
+from foamopt.case.expand import expand
 from foamopt.case.flow import inherit, read_flow, read_weights
 from foamopt.case.geometry import read_domain, read_layout
 from foamopt.case.grid import Grid
 from foamopt.case.includes import Files
 from foamopt.case.kinds import Context
 from foamopt.case.materials import check_distinct, read_materials
+from foamopt.case.mesh_files import find_poly_mesh
 from foamopt.case.model import Case, LoadCase, Material, Units
 from foamopt.case.optimisation import Subject, read_optimisation
 from foamopt.case.overrides import read_overrides
-from foamopt.case.own_files import find_poly_mesh, read_own_files
+from foamopt.case.own_files import BLOCK_MESH, read_own_files
 from foamopt.case.problems import Report, Where, nearest
 from foamopt.case.sections import Record, Section
 from foamopt.case.text import is_file
@@ -29,21 +30,25 @@ MATERIALS, FLOW, OPTIMISATION = schema.DICTIONARIES
 
 
 def load_case(
-    folder: str | Path, overrides: Mapping[str, str] | Sequence[str] = (), *, allow_code: bool = False
+    folder: str | Path,
+    overrides: Mapping[str, str] | Sequence[str] = (),
+    *,
+    allow_code: bool = False,
+    flow_only: bool = False,
 ) -> Case:
     """Reads and checks a case. Raises CaseError with everything that is wrong with it.
 
     `overrides` are as for --set: ["flowDict.phases.discharge.duration=3"], or the same as a mapping.
     `allow_code` lets the case run code, through #calc, #codeStream or libs.
+    With `flow_only`, an optimisationDict that does not fit the flow problem is left out, with a warning.
     """
     folder = _case_folder(Path(folder))
     report = Report()
-    context = Context(report, Files(folder))
-    run_code = None
-    trees = _expand_all(overrides, context, run_code)
-    own_files = read_own_files(folder, report, run_code)
+    context = Context(report, Files(folder), allow_code=allow_code)
+    trees = _expand_all(overrides, context)
+    own_files = read_own_files(folder, report, allow_code)
     poly_mesh = find_poly_mesh(folder, report, allow_code)
-    own_mesh = poly_mesh is not None or is_file(folder / "system/blockMeshDict")
+    own_mesh = poly_mesh is not None or is_file(folder / BLOCK_MESH)
     settings = {Path(name).name: plain_data(tree) for name, tree in trees.items()}
 
     context.units = _units(trees[FLOW], context)
@@ -55,14 +60,16 @@ def load_case(
     subject = _read_flow_dict(records[FLOW], records[MATERIALS].values.get("materials"), own_mesh, context)
     optimisation = None
     if OPTIMISATION in records:
+        mismatches = Report() if flow_only else report
         with report.part(Where(OPTIMISATION)):
-            optimisation = read_optimisation(records[OPTIMISATION], subject, report)
+            optimisation = read_optimisation(records[OPTIMISATION], subject, report, mismatches)
+        report.warnings |= mismatches.errors
 
     if report.errors:
         raise CaseError(*report.errors)
     assert context.units and subject.domain and subject.layout
-    if context.checksums:
-        settings["tables"] = context.checksums
+    if context.tables:
+        settings["tables"] = {name: table.checksum for name, table in context.tables.items()}
     return Case(
         folder=folder,
         units=context.units,
@@ -90,9 +97,7 @@ def _case_folder(given: Path) -> Path:
     raise CaseError(f"{given}: {fault}; {cure}")
 
 
-def _expand_all(
-    given: Mapping[str, str] | Sequence[str], context: Context, run_code: CodeRunner | None
-) -> dict[str, Dictionary]:
+def _expand_all(given: Mapping[str, str] | Sequence[str], context: Context) -> dict[str, Dictionary]:
     folder, report = context.files.case_folder, context.report
     overrides = read_overrides(given, [Path(name).name for name in schema.DICTIONARIES], report)
     trees = {}
@@ -102,7 +107,7 @@ def _expand_all(
             path = folder / name.replace("optimisation", "optimization")
         changes = [override for override in overrides if override.dictionary == Path(name).name]
         if is_file(path):
-            trees[name] = expand(path, folder, report, changes, run_code=run_code)
+            trees[name] = expand(path, folder, report, changes, allow_code=context.allow_code)
         elif name != OPTIMISATION or changes:
             close = nearest(Path(name).name, (other.name for other in path.parent.glob("*")))
             report.error(Where(name), "the file is missing; " + (f"rename {close}" if close else "add it"))
@@ -111,10 +116,9 @@ def _expand_all(
 
 
 def _read(section: Section, tree: Dictionary, name: str, context: Context) -> Record:
-    record = Record(Where(name), is_broken=True)
-    with context.report.part(record.where):
-        record = section.read_dictionary(tree, record.where, context)
-    return record
+    with context.report.part(Where(name)):
+        return section.read_dictionary(tree, Where(name), context)
+    return Record(Where(name), is_broken=True)
 
 
 def _units(flow_dict: Dictionary, context: Context) -> Units | None:

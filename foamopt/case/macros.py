@@ -6,7 +6,7 @@ import re
 
 from foamopt.case import formula, limits
 from foamopt.case.problems import Invalid, Reported, nearest, shorten
-from foamopt.case.tokens import Token
+from foamopt.case.tokens import Token, negated
 from foamopt.case.tree import Dictionary, Entry, value_text
 
 _IN_TEXT = re.compile(r"\$(?:\{([^{}$]*)\}|([:^]?\.*\w+(?:\.[A-Za-z_]\w*)*))")
@@ -45,8 +45,8 @@ def value_of(macro: Token, scope: Dictionary) -> Dictionary | list[Token | Dicti
     if not macro.text.startswith("-"):
         return value
     match value:
-        case [Token("number", text) as number]:
-            return [number._replace(text=text[1:] if text[0] == "-" else "-" + text.lstrip("+"))]
+        case [Token("number") as number]:
+            return [negated(number)]
     raise Invalid(f"{macro.text[1:]} is not a number, so it cannot take a minus sign")
 
 
@@ -62,8 +62,9 @@ def substitute(text: str, scope: Dictionary, *, lenient: bool = False) -> str:
         match look_up(name, scope).value:
             case Dictionary():
                 raise Invalid(f"${name} is a dictionary; name one of its entries, as in ${name}.entry")
-            case [Token("number", number)] if number.startswith("-"):
-                found = f"({number})"  # so that $a^2 squares the sign too
+            case [Token("number", number)]:
+                found = repr(float(number)).removesuffix(".0")
+                found = f"({found})" if found[0] == "-" else found  # so that $a^2 squares the sign too
             case [Token() as token]:
                 found = token.unquoted
             case value:

@@ -27,20 +27,21 @@ class Subject:
     own_mesh: bool
 
 
-def read_optimisation(record: Record, subject: Subject, report: Report) -> Optimisation:
-    with report.part(record.at("materials")):
-        _check_materials(record["materials"], record.at("materials"), subject, report)
+def read_optimisation(record: Record, subject: Subject, report: Report, mismatches: Report) -> Optimisation:
+    """`mismatches` takes the faults that may come from a change to the other dictionaries."""
+    with mismatches.part(record.at("materials")):
+        _check_materials(record["materials"], record.at("materials"), subject, mismatches)
     objective = None
-    with report.part(record.at("objective")):
+    with mismatches.part(record.at("objective")):
         objective = _function("objective", record["objective"], subject)
     limits, constraints = record["constraints"], []
     for name in limits.named:
-        with report.part(limits.at(name)):
+        with mismatches.part(limits.at(name)):
             constraints.append(_constraint(name, limits[name], subject))
     volume = None
     with report.part(limits.at("volume")):
         volume = _volume(limits["volume"], record["materials"], subject.layout)
-    if objective is None:
+    if objective is None or mismatches.errors:
         raise Reported
     settings = record["optimiser"]
     return Optimisation(
@@ -138,7 +139,7 @@ def _volume(
     for name, fraction in fractions.items():
         if name not in placed:
             raise Invalid(f"'{name}' is not one of materials; {suggest(name, placed)}", given.at(name))
-        if held and fraction < held[name] - _ROUNDING:
+        if held and fraction < held.get(name, 0) - _ROUNDING:
             message = f"{fraction:g} is out of range; fixed regions alone hold {held[name]:.6g}, so raise it"
             raise Invalid(message, given.at(name))
     total = math.fsum(fractions.values())
@@ -154,13 +155,13 @@ def _volume(
 
 
 def _fixed_shares(layout: Layout | None) -> dict[str, float] | None:
-    """The part of the domain that each material fills in fixed regions, where that is known before meshing."""
+    """The part of the domain that each material fills in fixed regions, if known before meshing."""
     if layout is None:
         return None
-    shares: dict[str, float] = defaultdict(float)
+    cells: dict[str, int] = defaultdict(int)
     for index, region in enumerate(layout.regions):
         if region.fixed:
             if layout.painting is None:
                 return None
-            shares[region.material] += layout.painting.share(layout.painting.visible[index])
-    return shares
+            cells[region.material] |= layout.painting.visible[index]
+    return {name: layout.painting.share(held) for name, held in cells.items() if layout.painting}

@@ -58,9 +58,9 @@ class Report:
             pass
 
 
-def nearest(word: str, known: Iterable[str]) -> str | None:
+def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     by_lower_case = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    close = difflib.get_close_matches(word[:100].lower(), by_lower_case, n=1, cutoff=likeness)
     return by_lower_case[close[0]] if close else None
 
 
@@ -70,6 +70,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close := nearest(word, names):
         return f"did you mean '{close}'?"
     return f"use one of: {shorten(', '.join(names), 300)}" if names else "there is none to choose from"
+
+
+def runs_code(what: str) -> str:
+    return f"{what} can run code; remove it, or pass --allow-code if you trust this case"
 
 
 def shorten(text: str, length: int = 60) -> str:

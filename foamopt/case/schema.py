@@ -151,7 +151,7 @@ FLOW = _keys(
     Key("gravity", Switch()),
     Key("initial", INITIAL),
     Key("patches", Section(each=_keys(Key("box", Corners()))), {}),
-    Key("phases", Section(each=PHASE, needs_one=True, limit=limits.PHASES)),
+    Key("phases", Section(each=PHASE, needs_one=True)),
     Key("probes", Section(each=_POINT), {}),
     Key("numerics", NUMERICS, {}),
 )

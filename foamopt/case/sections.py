@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from foamopt.case import limits
 from foamopt.case.kinds import Choice, Context, Kind, check_name, expected
-from foamopt.case.problems import Invalid, Reported, Where, nearest, suggest
-from foamopt.case.tree import Dictionary, Entry
+from foamopt.case.problems import Invalid, Reported, Where, nearest, runs_code, suggest
+from foamopt.case.text import read_text
+from foamopt.case.tree import Dictionary, Entry, value_text
 
 REQUIRED: Any = object()
 
@@ -56,7 +58,6 @@ class Section(Kind):
     each: Kind | None = None
     one_of: tuple[str, ...] = ()  # at most one of these keys may be given
     needs_one: bool = False  # of `one_of`, or else of the named entries
-    limit: int = limits.NAMED_ENTRIES
     any_names: bool = False
 
     def read(self, entry: Entry, context: Context) -> Record:
@@ -68,14 +69,15 @@ class Section(Kind):
         record = Record(where, is_broken=dictionary.is_broken)
         kinds = {key.name: key.kind for key in self.keys}
         misspelt = set()
-        if len(dictionary.entries) > self.limit + len(kinds):
-            raise Invalid(f"has more entries than the limit of {self.limit:,}; remove some")
+        if len(dictionary.entries) > limits.NAMED_ENTRIES + len(kinds):
+            raise Invalid(f"has more entries than the limit of {limits.NAMED_ENTRIES:,}; remove some")
         for name, entry in self._current(dictionary).items():
             with context.report.part(entry.where):
                 if name not in kinds and not self._is_named(entry):
                     if not _is_variable(entry):
-                        misspelt.add(nearest(name, kinds))
+                        misspelt.add(close := nearest(name, kinds))
                         self._refuse(entry, context)
+                        misspelt.discard(close)  # it was no error after all
                     continue
                 record.entries[name] = entry
                 if name not in kinds:
@@ -114,16 +116,19 @@ class Section(Kind):
     def _refuse(self, entry: Entry, context: Context) -> None:
         names = [key.name for key in self.keys]
         if entry.name == "libs":
-            raise Invalid("loads code, and has no use in this dictionary; remove it")
+            if not context.allow_code:
+                raise Invalid(runs_code("libs"))
+            context.report.warn(entry.where, "has no effect here; OpenFOAM reads it in system/controlDict")
+            return
         if self.each and not nearest(entry.name, names):
             others = f", or use one of: {', '.join(names)}" if names else ""
             raise Invalid(f"unknown entry; write {entry.name} {{ ... }}{others}")
-        if len(entry.path) > 1 or nearest(entry.name, names):
-            raise Invalid(f"unknown entry; {suggest(entry.name, names)}")
-        if entry.key.source.name in context.rewritten:
+        if _is_left_behind(entry, names):
             context.report.warn(entry.where, "not used; taken for a variable that foamDictionary left behind")
-            return
-        raise Invalid(f"unknown entry; {suggest(entry.name, names)} (or start an unused variable with _)")
+        elif len(entry.path) > 1 or nearest(entry.name, names):
+            raise Invalid(f"unknown entry; {suggest(entry.name, names)}")
+        else:
+            raise Invalid(f"unknown entry; {suggest(entry.name, names)}, or start an unused variable with _")
 
     def _check_count(self, record: Record, context: Context, complete: bool) -> None:
         given = [name for name in self.one_of if name in record.entries]
@@ -155,6 +160,9 @@ class Typed(Kind):
             if close := nearest("type", entries):
                 raise Invalid("unknown entry; did you mean 'type'?", entries[close].where)
             raise Invalid(f"the entry 'type' is missing; add one of: {', '.join(self.types)}")
+        if isinstance(given := entries["type"].value, list) and value_text(given).startswith("coded"):
+            message = f"coded types run code and have no adjoint; use one of: {', '.join(self.types)}"
+            raise Invalid(message, entries["type"].where)
         try:
             section = self.types[choice.read(entries["type"], context)]
         except Invalid as problem:
@@ -169,3 +177,16 @@ class Typed(Kind):
 
 def _is_variable(entry: Entry) -> bool:
     return entry.is_variable or entry.name.startswith("_") or entry.name == "FoamFile"
+
+
+def _is_left_behind(entry: Entry, keys: list[str]) -> bool:
+    """foamDictionary -set writes out every macro, so the variables above the entries no longer look used."""
+    if len(entry.path) > 1 or not entry.parent or not entry.key.line or nearest(entry.name, keys, 0.75):
+        return False
+    names = list(entry.parent.entries)
+    if not set(names[names.index(entry.name) :]) & set(keys):
+        return False
+    text = read_text(entry.key.source.path)
+    banner, _, body = text.partition("* * * //\n")
+    is_bare = body.count("//") == 2 and not re.search(r'^[^"\n]*[#$]', body, re.MULTILINE)
+    return banner.startswith("/*-----") and body.rstrip().endswith("*** //") and is_bare

@@ -79,7 +79,7 @@ def with_images(flow: Flow, report: Report) -> LoadCase:
                     if patch in SIDES:
                         report.error(where, broken(axis, cause, "centre the patches that lie on it"))
                     else:
-                        place = record["patches"].at(patch)
+                        place = record["patches"][patch].at("box")
                         report.error(place, broken(axis, cause, "centre it or add its image"))
                 elif not _same_condition(boundary, conditions.get(images[patch]), surface, axis):
                     if images[patch] == patch:

@@ -5,13 +5,15 @@ from __future__ import annotations
 import csv
 import hashlib
 import re
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from foamopt.case import limits
 from foamopt.case.kinds import Context, Rows
-from foamopt.case.problems import Invalid, Where, shorten
+from foamopt.case.problems import Invalid, Where, shorten, show
 from foamopt.case.sections import Record
 from foamopt.case.text import plain, read_text
 from foamopt.case.tokens import NUMBER
@@ -26,6 +28,10 @@ class Measurements:
     where: Where
     lines: Sequence[int] = ()  # of the rows, in a CSV file
 
+    @property
+    def checksum(self) -> str:
+        return hashlib.sha256(array("d", chain.from_iterable(self.rows))).hexdigest()
+
     def fault(self, index: int, message: str) -> Invalid:
         if self.lines:
             return Invalid(message, self.where._replace(line=self.lines[index]))
@@ -39,14 +45,17 @@ def table_of(record: Record, inline: str, context: Context) -> Measurements:
         if record["columns"]:
             raise Invalid("is for a CSV file; remove it", record.at("columns"))
         return Measurements(given if isinstance(given, list) else [(0.0, given or 0.0)], record.at(inline))
-    source = context.files.source(Path(given))
-    table = read_csv(read_text(source.path), Where(source.name, 0, record.where.entry), record["columns"])
-    context.checksums[source.name] = hashlib.sha256(repr(table.rows).encode()).hexdigest()
+    source, columns = context.files.source(Path(given)), record["columns"]
+    name = f"{source.name} {show(columns)}" if columns else source.name
+    if name not in context.tables:
+        where = Where(source.name, 0, record.where.entry)
+        context.tables[name] = read_csv(read_text(source.path), where, columns)
+    table: Measurements = context.tables[name]
     return table
 
 
 def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) -> Measurements:
-    """`columns` count from 1. Titles and headers above the numbers are passed over, but never a row of data."""
+    """`columns` count from 1. Titles and headers are passed over, but never a row of data."""
     numbered = [
         (number, stripped)
         for number, line in enumerate(plain(text).split("\n"), 1)
@@ -73,7 +82,7 @@ def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) ->
             f"has {len(filled)} columns of numbers; choose two, as in columns (1 2); "
             "with decimal commas, separate the columns by semicolons",
         )
-    cells = []
+    cells: list[str] = []
     for index, row in enumerate(table):
         if max(first, second) >= len(row):
             raise located.fault(index, f"the row has no column {max(first, second) + 1}; fill it in")

@@ -27,7 +27,7 @@ _PATTERN = rf"""
 """
 _CASE_TOKEN = re.compile(_PATTERN % "", re.VERBOSE | re.DOTALL)
 # In OpenFOAM's own files laplacian(K,h) is one word.
-_ARGUMENTS = r"""(?:\((?=\(*+[A-Za-z])[^\s;{}"$\#/]*\)(?=[\s;{]))?"""
+_ARGUMENTS = r"""(?:\((?=[^\s;]{0,200}[A-Za-z])[^\s;{}"$\#/]{1,200}\)(?=[\s;{]))?"""
 
 _STRAY = {
     "/*": "this comment never ends; close it with */",
@@ -79,6 +79,11 @@ def scan(text: str, source: Source, *, native: bool = False, first_line: int = 1
         if first_line:
             line += found.count("\n")
     return tokens
+
+
+def negated(number: Token) -> Token:
+    text = number.text
+    return number._replace(text=text[1:] if text[0] == "-" else "-" + text.lstrip("+"))
 
 
 def too_long(where: Where) -> Invalid:

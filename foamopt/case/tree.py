@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from foamopt.case import limits
+from foamopt.case.patterns import matching
 from foamopt.case.problems import Invalid, Where
 from foamopt.case.tokens import Token
 
@@ -26,6 +27,7 @@ class Entry:
     is_variable: bool = False  # a macro reads it
     is_broken: bool = False  # its fault has been reported
     parent: Dictionary | None = None
+    written_at: tuple[str, ...] = ()  # its path in the file, if a load case has since moved it
 
     @property
     def name(self) -> str:
@@ -37,13 +39,16 @@ class Entry:
 
     @property
     def where(self) -> Where:
-        return self.key.where(".".join(self.path))
+        return self.key.where(".".join(self.written_at or self.path))
 
-    def copy(self, layers_up: int = 0) -> Entry:
+    def copy(self, layers_up: int | None = None) -> Entry:
+        """With `layers_up`, the copy is for a load case, and messages go on naming the original."""
         value = self.value
         if isinstance(value, Dictionary):
             value = value.copy(layers_up)
-        twin = replace(self, value=value, layer=self.layer + layers_up)
+        twin = replace(self, value=value)
+        if layers_up is not None:
+            twin.layer, twin.written_at = self.layer + layers_up, self.path
         if isinstance(value, Dictionary):
             value.owner = twin
         return twin
@@ -63,7 +68,7 @@ class Dictionary:
     def path(self) -> tuple[str, ...]:
         return self.owner.path if self.owner else ()
 
-    def copy(self, layers_up: int = 0) -> Dictionary:
+    def copy(self, layers_up: int | None = None) -> Dictionary:
         twin = Dictionary(is_broken=self.is_broken)
         for entry in self.entries.values():
             twin.put(entry.copy(layers_up))
@@ -87,6 +92,19 @@ class Dictionary:
                 old.value.merge(child)
         else:
             self.put(entry)
+
+    def remove(self, name: Token) -> None:
+        """Removes the entry of that name or path, or those that fit a quoted pattern."""
+        way = self._descend(re.split(r"[./]", name.unquoted))
+        if way and way[-1].parent:
+            del way[-1].parent.entries[way[-1].name]
+        elif name.kind == "string":
+            for key in matching(name.unquoted, self.entries):
+                del self.entries[key]
+
+    def size(self) -> int:
+        """What a copy costs, counted in tokens."""
+        return sum(5 + (size_of(e.value) if isinstance(e.value, list) else 0) for e in self.walk())
 
     def walk(self, depth: int = 0) -> Iterator[Entry]:
         """Every entry at any depth, in lists too."""
@@ -154,6 +172,10 @@ def value_text(value: list[Token | Dictionary], indent: str = "") -> str:
             parts.append(" ")
         parts.append(item.text if isinstance(item, Token) else _block(item, indent + "    "))
     return "".join(parts)
+
+
+def size_of(value: list[Token | Dictionary]) -> int:
+    return sum(1 + len(item.text) // 32 for item in value if isinstance(item, Token))
 
 
 def too_deep(where: Where | None) -> Invalid:

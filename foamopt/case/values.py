@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import importlib
 import re
+import sys
 import threading
 from dataclasses import dataclass
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 from foamopt.case import limits
 from foamopt.case.problems import Invalid, shorten
-from foamopt.case.tokens import NUMBER, Token
+from foamopt.case.tokens import NUMBER, Token, negated
 from foamopt.case.tree import Dictionary, Entry, value_text
 
 _PARSING = threading.Lock()
@@ -29,9 +32,7 @@ def parse(entry: Entry) -> list[Any]:
     # the brackets and numbers, with a quoted index into `held` for everything else.
     held: list[list[Any]] = []
     words = []
-    for token in entry.value:
-        if isinstance(token, Dictionary):
-            raise Invalid("a { stands inside the value; check the ; before it")
+    for token in _signed(entry.value):
         if token.kind in ("(", ")"):
             words.append(token.kind)
         elif token.kind == "number":
@@ -76,6 +77,19 @@ def plain_data(dictionary: Dictionary) -> dict[str, Any]:
     return data
 
 
+def _signed(value: list[Token | Dictionary]) -> list[Token]:
+    """The tokens, with each lone minus joined to its number: foamDictionary writes -$depth as - 2."""
+    tokens: list[Token] = []
+    for token in value:
+        if isinstance(token, Dictionary):
+            raise Invalid("a { stands inside the value; check the ; before it")
+        if token.kind == "number" and tokens and tokens[-1].text == "-":
+            tokens[-1] = negated(token)
+        else:
+            tokens.append(token)
+    return tokens
+
+
 def _number(text: str) -> int | float:
     value = float(text)
     if abs(value) > limits.MAGNITUDE:
@@ -102,15 +116,36 @@ def _items(token: Token) -> list[Any]:
 
 
 def _parse_list(text: str, check_lengths: bool) -> object:
-    from PyFoam.RunDictionary.ParsedParameterFile import PyFoamParserError
-
     with _PARSING:
         grammar, lexer, parser = _parser()
         grammar.checkPrelistLength = check_lengths
         try:
             return parser.parse(f"({text})", lexer=lexer)[1]
-        except PyFoamParserError:
+        except _pyfoam().PyFoamParserError:
             raise Invalid("cannot be parsed; check its brackets") from None
+
+
+class _Colourless:
+    error = warn = reset = ""
+
+    def getConfigFormat(self, *_: object, **__: object) -> None:
+        pass
+
+
+@cache
+def _pyfoam() -> ModuleType:
+    """Imports PyFoam's parser without its colours.
+
+    For those it would start tput 20 times, which is slow and complains where there is no terminal.
+    """
+    stand_in = ModuleType("PyFoam.Basics.TerminalFormatter")
+    vars(stand_in)["TerminalFormatter"] = _Colourless
+    is_used = sys.modules.setdefault(stand_in.__name__, stand_in) is stand_in
+    try:
+        return importlib.import_module("PyFoam.RunDictionary.ParsedParameterFile")
+    finally:
+        if is_used:
+            del sys.modules[stand_in.__name__]
 
 
 @cache
@@ -120,10 +155,9 @@ def _parser() -> tuple[Any, Any, Any]:
     Its own constructor would generate the parser anew for each text, and write it into the shared
     temporary folder.
     """
-    from PyFoam.RunDictionary.ParsedParameterFile import FoamFileParser
     from PyFoam.ThirdParty.ply import lex, yacc
 
-    grammar = FoamFileParser.__new__(FoamFileParser)
+    grammar = object.__new__(_pyfoam().FoamFileParser)
     vars(grammar).update(
         fName=None, binaryMode=False, inBinary=False, listLengthUnparsed=None, noVectorOrTensor=True
     )

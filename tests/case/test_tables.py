@@ -1,0 +1,143 @@
+"""Tables in time and measured curves, inline and from CSV files."""
+
+import pytest
+from case.small_case import FLOW, MATERIALS, edited, load, problem
+
+FROM_FILE = edited(FLOW, "value 0.5;", 'file "rain.csv";')
+PLAIN = "0,0.5\n0.25,-1.125\n1,2e-3\n"
+SEMICOLONS = PLAIN.replace(",", ";").replace(".", ",")
+FORMS = {
+    "plain": PLAIN,
+    "header": "time,rain\n" + PLAIN,
+    "title and header": "Rain at gauge 12, May 2020\n\ntime (h),rain (cm/h)\n" + PLAIN,
+    "title that starts with a number": "2020 rain,\n" + PLAIN,
+    "title with a number": "Station,12\nt,q\n" + PLAIN,
+    "semicolons": "t;q\n" + PLAIN.replace(",", ";"),
+    "decimal commas": "sep=;\nZeit;Höhe\n" + SEMICOLONS,
+    "tabs and decimal commas": SEMICOLONS.replace(";", "\t"),
+    "spaces": "# t q\n" + PLAIN.replace(",", "   "),
+    "spaces and decimal commas": SEMICOLONS.replace(";", " "),
+    "comma and space": PLAIN.replace(",", ", "),
+    "quoted decimal commas": '"t","q"\n"0","0,5"\n"0,25","-1,125"\n1,"2e-3"\n',
+    "empty rows": "\n,\n" + PLAIN.replace("\n", "\n\n , \n"),
+    "empty columns": "".join(f";{line};;\n" for line in ["t;q", *SEMICOLONS.split()]),
+    "a column of notes": PLAIN.replace("\n", ",gauge\n"),
+    "byte-order mark": PLAIN.encode("utf-8-sig"),
+    "UTF-16": PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "code page": ("Zeit;Höhe\r\n" + SEMICOLONS).encode("cp1252"),
+    "typographic minus and spaces": PLAIN.replace("-", "\u2212").replace(",", ",\xa0"),
+}
+
+
+def series(case):
+    value = case.load_cases[0].phases[0].boundaries[0].value
+    return list(zip(value.times, value.values, strict=True))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_csv_forms(form, tmp_path):
+    case = load(tmp_path, FROM_FILE | {"rain.csv": FORMS[form]})
+    assert series(case) == [(0, 0.5), (0.25, -1.125), (1, 0.002)]
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cure"),
+    [
+        ("t,q\n0,1\n1,n/a\n2,1\n", 3, "found 'n/a'"),
+        ("t,q\n0,1\n1,\n2,1\n", 3, "an empty cell"),
+        ("t,q\n0,NaN\n1,1\n", 2, "found 'NaN'"),
+        ("t,q\n0,missing\n1,1\n", 2, "found 'missing'"),
+        ("t,q\nO,1\n1,1\n", 2, "found 'O'"),
+        ("t,q\n,1\n1,1\n", 2, "an empty cell"),
+        ("0,1\n1\n", 2, "no column 2"),
+        ("0,1\n1,1\nTotal,2\n", 3, "found 'Total'"),
+        ("t,q\n2020-01-01,1\n2020-01-02,1\n", 2, "expected a plain number"),
+        ("0,1\n1,0,5\n", 2, "more than two numbers"),
+        ("0,1,7\n1,1,7\n", 1, "columns (1 2)"),
+        ("0;0,5\n1.000;0,5\n", 2, "ambiguous"),
+        ('0,0.5\n"1,000",0.5\n', 2, "ambiguous"),
+        ('0,1\n900,2\n"1,800",3\n', 3, "thousands"),
+        ("0,1\n1,1\n1,2\n", 3, "interpolation step"),
+        ("0,1\n1,1\n0.5,2\n", 3, "sort the rows"),
+        ("24,1\n48,1\n", 1, "from the phase's start"),
+    ],
+)
+def test_bad_rows_are_never_passed_over(text, line, cure, tmp_path):
+    message = problem(tmp_path, FROM_FILE | {"rain.csv": text})
+    assert message.startswith(f"rain.csv:{line}: phases.rain.boundary.inlet: ")
+    assert cure in message
+
+
+def test_missing_and_empty_files(tmp_path):
+    assert 'the file "rain.csv" does not exist' in problem(tmp_path, FROM_FILE)
+    assert "no rows of numbers" in problem(tmp_path, FROM_FILE | {"rain.csv": "t,q\n"})
+
+
+def test_columns_choose_from_a_wide_file(tmp_path):
+    files = edited(FLOW, "value 0.5;", 'value "rain.csv"; columns (2 4); interpolation step;')
+    case = load(tmp_path, files | {"system/rain.csv": "day,t,sun,q\nMon,0,9,1\nTue,1,9,2\n"})
+    assert series(case) == [(0, 1), (1, 2)]
+    assert case.load_cases[0].phases[0].boundaries[0].value.interpolation == "step"
+
+
+def test_settings_follow_the_numbers_in_a_file_but_not_its_form(tmp_path):
+    texts = PLAIN, SEMICOLONS, PLAIN.replace("0.5", "0.6")
+    first, same, other = (load(tmp_path, FROM_FILE | {"rain.csv": text}).settings for text in texts)
+    assert first == same != other
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 15, 16, 17, 100_000])
+def test_inline_and_csv_tables_of_any_length(count, tmp_path):
+    rows = [(time, time % 7 / 4) for time in range(count)]
+    inline = "\n".join(f"({time} {value})" for time, value in rows)
+    assert series(load(tmp_path, edited(FLOW, "0.5;", f"table {count}({inline});"))) == rows
+    text = "".join(f"{time},{value}\n" for time, value in rows)
+    assert series(load(tmp_path, FROM_FILE | {"rain.csv": text})) == rows
+
+
+def test_bad_inline_row_is_counted(tmp_path):
+    rows = "".join(f"({time} 1)" for time in range(40))
+    assert "row 41 of the table" in problem(tmp_path, edited(FLOW, "0.5;", f"table ({rows} (40 1 2));"))
+
+
+def with_laws(retention, conductivity="type power; exponent 2;"):
+    files = edited(MATERIALS, "type vanGenuchten; alpha 0.05; n 2;", f"type table; {retention}")
+    return {MATERIALS: files[MATERIALS].replace("type mualem;", conductivity)}
+
+
+# The material has a porosity of 0.4 and a residual saturation of 0.1.
+@pytest.mark.parametrize(
+    "retention",
+    [
+        "values ((-100 0.1) (-10 0.55) (0 1));",
+        "values ((0 1) (-10 0.55) (-100 0.1));",
+        "values ((-100 0) (-10 0.5) (0 1)); quantity effectiveSaturation;",
+        'file "curve.csv"; quantity waterContent;',
+    ],
+)
+def test_retention_table_becomes_effective_saturation(retention, tmp_path):
+    files = with_laws(retention) | {"curve.csv": "h;theta\n0;0,4\n-10;0,22\n-100;0,04\n"}
+    heads, values = load(tmp_path, files).materials[0].retention.coefficients
+    assert (heads.name, heads.value, heads.length_power) == ("heads", (-100, -10, 0), 1)
+    assert values.value == pytest.approx((0, 0.5, 1), abs=1e-12)
+
+
+def test_conductivity_table_becomes_relative_and_reaches_saturation(tmp_path):
+    files = with_laws("values ((-9 0.2) (0 1));", "type table; quantity absolute; values ((-50 0.25) (-1 2.4));")
+    heads, values = load(tmp_path, files).materials[0].conductivity.coefficients
+    assert (heads.value, values.value) == ((-50, -1, 0), (0.1, 0.96, 1))
+
+
+@pytest.mark.parametrize(
+    ("rows", "cure"),
+    [
+        ("(100 0.2) (0 1)", "negative head"),
+        ("(-100 0.5) (-10 0.4) (0 1)", "row 2: the curve falls"),
+        ("(-100 0.05) (0 1)", "outside the range from 0.1 to 1"),
+        ("(-100 0.15) (-1 0.4)", "set quantity"),
+        ("(-10 0.2) (-10 0.3) (0 1)", "given twice"),
+        ("(0 1)", "no unsaturated part"),
+    ],
+)
+def test_unphysical_curve(rows, cure, tmp_path):
+    assert cure in problem(tmp_path, with_laws(f"values ({rows});"))
