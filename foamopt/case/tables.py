@@ -68,9 +68,11 @@ def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) ->
     sample = lines[-20:]
     delimiter = max(";\t| ,", key=lambda mark: sum(_count_numbers(_split(line, mark)) > 1 for line in sample))
     table = [_split(line, delimiter) for line in lines]
-    start = _first_row(table, columns)
+    start = _first_row(table, columns, delimiter == " ")
     if start == len(table):
-        raise Invalid("has no rows of numbers; give two columns, separated by commas or semicolons", where)
+        raise Invalid(
+            "has no rows of numbers; give two columns of plain numbers, not dates or times of day", where
+        )
     table, line_numbers = table[start:], [number for number, _ in numbered[start:]]
     located = Measurements([], where, line_numbers)
 
@@ -89,6 +91,7 @@ def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) ->
         if len(row) > 2 and not columns and _count_numbers(row) > 2:
             raise located.fault(index, "the row has more than two numbers; write decimals with a point")
         cells += (row[first], row[second])
+    _check_thousands(cells, delimiter, located)
     numbers = _numbers(cells, located)
     return Measurements(list(zip(numbers[::2], numbers[1::2], strict=True)), where, line_numbers)
 
@@ -114,31 +117,39 @@ def _data_columns(row: list[str]) -> tuple[int, int]:
     return first, first + 1
 
 
-def _first_row(table: list[list[str]], columns: tuple[int, int] | None) -> int:
-    def looks_like_data(row: list[str]) -> list[bool]:
-        chosen = [column - 1 for column in columns] if columns else _data_columns(row)
-        return [index < len(row) and re.match(r"[-+.,]?[0-9]", row[index]) is not None for index in chosen]
+def _first_row(table: list[list[str]], columns: tuple[int, int] | None, spaced: bool) -> int:
+    def chosen(row: list[str]) -> list[str]:
+        indices = [column - 1 for column in columns] if columns else _data_columns(row)
+        return [row[index] if index < len(row) else "" for index in indices]
 
-    start = next((index for index, row in enumerate(table) if all(looks_like_data(row))), len(table))
-    # A row with one number just above the data is a damaged part of them, unless it reads as a title.
-    while 0 < start < len(table):
-        row = table[start - 1]
-        words = any(re.search(r"[^\W\d]{4}", cell) for cell in row)
-        if words or not any(looks_like_data(row)):
-            break
+    def is_data(row: list[str]) -> bool:
+        return all(re.match(r"[-+.,]?[0-9]", cell) for cell in chosen(row))
+
+    def is_damaged_data(row: list[str]) -> bool:
+        first, second = chosen(row)
+        if _is_number(first) and not spaced:
+            return True
+        return (_is_number(first) or _is_number(second)) and not re.search(r"[^\W\d]{4}", " ".join(row))
+
+    start = next((index for index, row in enumerate(table) if is_data(row)), len(table))
+    while 0 < start < len(table) and is_damaged_data(table[start - 1]):
         start -= 1
     return start
 
 
+def _check_thousands(cells: list[str], delimiter: str, table: Measurements) -> None:
+    """1,234 or 1.234 is a decimal if the rest of the file shows that its mark is the decimal one."""
+    marked = {mark: [i for i, cell in enumerate(cells) if mark in cell] for mark in ",."}
+    usual = {";": ","}.get(delimiter, ".")
+    for mark, other in (",.", ".,"):
+        all_grouped = marked[mark] and all(_GROUPED.fullmatch(cells[index]) for index in marked[mark])
+        if all_grouped and (mark != usual or marked[other]):
+            index = marked[mark][0]
+            message = f"'{cells[index]}' is ambiguous; write thousands without a separator"
+            raise table.fault(index // 2, f"{message}, and a decimal as {cells[index]}0")
+
+
 def _numbers(cells: list[str], table: Measurements) -> list[float]:
-    commas = [index for index, cell in enumerate(cells) if "," in cell]
-    if commas and all(_is_number(cells[index]) for index in commas):
-        # With both marks in use, 1,234 or 1.234 may be a number above a thousand.
-        points = [index for index, cell in enumerate(cells) if "." in cell]
-        for index in commas + points if points else ():
-            if _GROUPED.fullmatch(cells[index]):
-                message = f"'{cells[index]}' is ambiguous, as the file has both points and commas in numbers"
-                raise table.fault(index // 2, f"{message}; save it without thousands separators")
     numbers = []
     for index, cell in enumerate(cells):
         text = cell.replace(",", ".")

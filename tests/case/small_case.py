@@ -105,4 +105,6 @@ def openfoam(folder, *command):
     from foamopt.foam.installation import find_installation
 
     environment = find_installation().environment | {"PWD": os.fspath(folder)}
-    return subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(
+        command, cwd=folder, env=environment, check=True, capture_output=True, text=True
+    ).stdout

@@ -50,7 +50,9 @@ def test_copy_keeps_the_comments_of_the_includes(tmp_path):
 
 def test_bundled_case_can_be_edited_in_place_or_copied_by_hand(tmp_path):
     expected = meaning(load_case(BUNDLED_CASES / "wetness", ["flowDict.phases.discharge.duration=3"]))
-    folder = shutil.copytree(BUNDLED_CASES / "wetness", tmp_path / "cases/wetness", ignore=lambda *_: ["results"])
+    folder = shutil.copytree(
+        BUNDLED_CASES / "wetness", tmp_path / "cases/wetness", ignore=lambda *_: ["results"]
+    )
     assert meaning(load_case(folder, ["flowDict.phases.discharge.duration=3"])) == expected
     shutil.copytree(BUNDLED_CASES / "include", tmp_path / "cases/include")
     openfoam(folder, "foamDictionary", "-entry", "phases.discharge.duration", "-set", "3", FLOW)

@@ -52,7 +52,14 @@ MISTAKES = [
     (MATERIALS, "porosity 0.4", "porosity 40", 5, f"{FINE}.porosity", "above 0 and at most 1"),
     (MATERIALS, "K0 2.5", "K0 (1 1 -1)", 7, f"{FINE}.K0", "must be above 0"),
     (MATERIALS, "n 2;", "n 1;", 8, f"{FINE}.retention.n", "must be above 1"),
-    (MATERIALS, "Saturation 0.1", "WaterContent 0.4", 6, f"{FINE}.residualWaterContent", "below the porosity"),
+    (
+        MATERIALS,
+        "Saturation 0.1",
+        "WaterContent 0.4",
+        6,
+        f"{FINE}.residualWaterContent",
+        "below the porosity",
+    ),
     (MATERIALS, "mualem;", "mualem; l -5;", 9, f"{FINE}.conductivity.l", "above -4"),
     (MATERIALS, "power; exponent 3", "mualem", 16, "materials.coarse.conductivity.type", "not gardner"),
     (FLOW, "(3 0 0) (5 2 0)", "(3 0 -1) (5 2 -1)", 10, "patches.inlet.box", "selects nothing"),
@@ -181,7 +188,9 @@ PAST_LIMITS = {
     "braces": "_a {" * 5000,
     "brackets": "_a " + "(" * 5000,
     "lists that double": "_0 (1 1);" + "".join(f"_{n} ($_{n - 1} $_{n - 1});" for n in DOUBLING),
-    "dictionaries that double": "_0 { a (" + "1 " * 500 + "); }"
+    "dictionaries that double": "_0 { a ("
+    + "1 " * 500
+    + "); }"
     + "".join(f"_{n} {{ a {{ $_{n - 1}; }} b {{ $_{n - 1}; }} }}" for n in DOUBLING),
     "nesting by macros": "_0 { }" + "".join(f"_{n} {{ a {{ $_{n - 1}; }} }}" for n in range(1, 2000)),
     "includes": '#include "empty"\n' * (limits.INCLUDES + 1),

@@ -10,7 +10,7 @@ from foamopt.case.values import parse
 
 DICTIONARIES = [
     "a 1; b { a 2; c $a; d $:a; e $..a; f ${../a}; g ${/a}; h $^a; i $.a; }",
-    "a { x 1; y { z 3; } } b $a.y.z; c { e ${a/y/z}; f $:a.y.z; g ${:a.x}; }".replace("${a/", "${/a/"),
+    "a { x 1; y { z 3; } } b $a.y.z; c { e ${/a/y/z}; f $:a.y.z; g ${:a.x}; }",
     "a { x 1; } c { $a; x 2; } d { x 5; y 1; $a; } e { $a }",
     "a { x 1; y { p 1; } } b 2; a { z 1; y { q 2; } x 3; } b 4; c 1;",
     "a { x 1; } a 2; b 1; b { x 2; }",
@@ -18,8 +18,8 @@ DICTIONARIES = [
     "A { r { type v; n 2; } } B { $A; r { n 3; } }",
     "a 1; b $a; a 2; c $a; a #eval{ $a * 10 };",
     "n a; a 5; b ${${n}}; c ${$n};",
-    "v (1 2 3); w (0 $v); corners $v $v; depth 2; low (0 0 -$depth);",
-    "x 1; y 2; z 3; p1 1; p2 1; x 4;\n#remove y\n#remove ( \"p.*\" )\n#default z 9; #default k 9;",
+    "v (1 2 3); w ($v 0); corners $v $v; depth 2; low (0 0 -$depth);",
+    'x 1; y 2; z 3; p1 1; p2 1; x 4;\n#remove y\n#remove ( "p.*" )\n#default z 9; #default k 9;',
     "w { a 1; } #overwrite w { b 1; }",
     "a 1;\n#inputMode protect\na 2; b 1;\n#inputMode merge\nb 2;",
     'a -3; b #eval{ $a/2 + pi() }; c #eval "7/2"; d #eval #{ 2-$a #}; e (#eval{1+1} 2 #eval{round(2.5)});',
@@ -98,7 +98,11 @@ def test_set_changes_adds_and_replaces_entries(tmp_path):
 
 
 def test_set_from_python_takes_plain_values(tmp_path):
-    overrides = {"flowDict.gravity": False, "flowDict.domain.cells": (8, 4, 4), "flowDict.initial": {"head": -2}}
+    overrides = {
+        "flowDict.gravity": False,
+        "flowDict.domain.cells": (8, 4, 4),
+        "flowDict.initial": {"head": -2},
+    }
     case = load_case(write(tmp_path), overrides)
     flow = case.load_cases[0]
     assert (flow.gravity, case.domain.cells, flow.initial.value) == (False, (8, 4, 4), -2)

@@ -51,7 +51,9 @@ def test_conditions_that_need_gravity(condition, tmp_path):
 
 
 def test_condition_on_a_covered_side(tmp_path):
-    text = "patches { inlet { box (0 0 0) (8 2 0); } } phases { rest { boundary { zMax { type seepage; } } } }"
+    text = (
+        "patches { inlet { box (0 0 0) (8 2 0); } } phases { rest { boundary { zMax { type seepage; } } } }"
+    )
     assert "zMax: selects nothing" in problem(tmp_path, flow=text)
 
 
@@ -99,8 +101,14 @@ def test_bad_profile(formula, cure, tmp_path):
         ("", {}),
         ("solver Picard;", {"solver": "Picard", "time_scheme": "Euler", "step_control": "iterationCount"}),
         ("steps 7; timeScheme Euler;", {"steps": 7, "step_control": "graded", "time_scheme": "Euler"}),
-        ("solver Picard; timeScheme backward; steps 7;", {"solver": "Picard", "steps": 7, "step_control": "graded", "time_scheme": "backward"}),
-        ("steps 7; stepControl error; maxDeltaT 0.1;", {"steps": 7, "step_control": "error", "max_step": 0.1}),
+        (
+            "solver Picard; timeScheme backward; steps 7;",
+            {"solver": "Picard", "steps": 7, "step_control": "graded", "time_scheme": "backward"},
+        ),
+        (
+            "steps 7; stepControl error; maxDeltaT 0.1;",
+            {"steps": 7, "step_control": "error", "max_step": 0.1},
+        ),
     ],
 )
 def test_numerics(text, fields, tmp_path):
@@ -140,9 +148,17 @@ def test_load_cases_merge_over_the_shared_entries(tmp_path):
         open { gravity off; phases { rain { boundary { inlet { type seepage; } } } } } }"""
     (shared,) = load(tmp_path).load_cases
     usual, wet, open_ = load(tmp_path, flow=text).load_cases
-    assert [(case.name, case.weight) for case in (usual, wet, open_)] == [("usual", 0.5), ("wet", 0.25), ("open", 0.25)]
+    assert [(case.name, case.weight) for case in (usual, wet, open_)] == [
+        ("usual", 0.5),
+        ("wet", 0.25),
+        ("open", 0.25),
+    ]
     assert (usual.phases, usual.patches, usual.initial) == (shared.phases, shared.patches, shared.initial)
-    assert (wet.initial, wet.numerics.steps, list(wet.probes)) == (Initial("waterTable", -3), 5, ["middle", "low"])
+    assert (wet.initial, wet.numerics.steps, list(wet.probes)) == (
+        Initial("waterTable", -3),
+        5,
+        ["middle", "low"],
+    )
     assert [(phase.name, phase.duration) for phase in wet.phases] == [("rain", 1), ("rest", 6), ("last", 9)]
     assert (wet.phases[0].boundaries, wet.patches[0].box.max) == (shared.phases[0].boundaries, (1, 2, 0))
     assert (open_.gravity, open_.phases[0].boundaries) == (False, (Boundary("inlet", "seepage"),))
@@ -174,7 +190,9 @@ def test_optimisation(tmp_path):
     assert found.objective == Function("objective", "inflow", "rain", patch="inlet")
     assert found.volume == pytest.approx({"coarse": 1 / 3, "fine": 2 / 3}, abs=1e-15)
     assert (found.slope, found.grayness, found.feature_size) == (0.3, "auto", 2)
-    assert found.constraints == (Constraint(Function("dry", "storedLiquid", box=Box((0, 0, -1), (8, 2, 0))), 0, 2),)
+    assert found.constraints == (
+        Constraint(Function("dry", "storedLiquid", box=Box((0, 0, -1), (8, 2, 0))), 0, 2),
+    )
     options = found.optimiser.options
     assert options == {"Major iterations limit": 5, "tol": 1e-4, "scale": "no", "quiet": True}
     assert type(options["Major iterations limit"]) is int
@@ -192,11 +210,15 @@ def test_materials_that_the_optimiser_lacks_must_be_fixed(tmp_path):
 
 
 def test_fraction_below_what_is_fixed(tmp_path):
-    message = problem(tmp_path, flow="layout { lens { fixed on; } }", optimisation="constraints { volume { coarse 0.1; } }")
+    message = problem(
+        tmp_path, flow="layout { lens { fixed on; } }", optimisation="constraints { volume { coarse 0.1; } }"
+    )
     assert "fixed regions alone hold 0.125" in message
 
 
-@pytest.mark.parametrize("name", ['"../up"', '"a b"', '"$(reboot)"', '"a;b"', "a.b", "2nd", "Löss", "x" * 65, '"<b>"'])
+@pytest.mark.parametrize(
+    "name", ['"../up"', '"a b"', '"$(reboot)"', '"a;b"', "a.b", "2nd", "Löss", "x" * 65, '"<b>"']
+)
 @pytest.mark.parametrize(
     ("file", "old"),
     [(MATERIALS, "coarse\n"), (FLOW, "rest "), (FLOW, "middle "), (FLOW, "lens ")],

@@ -42,7 +42,15 @@ def mutate(text, chance):
         solid = [index for index, token in enumerate(tokens) if token.strip()] or [0]
         here, there = chance.choice(solid), chance.choice(solid)
         piece = chance.choice(PIECES)
-        choices = ["", piece, piece, f"{piece} {tokens[here]}", tokens[here] + piece, tokens[there], tokens[here][1:]]
+        choices = [
+            "",
+            piece,
+            piece,
+            f"{piece} {tokens[here]}",
+            tokens[here] + piece,
+            tokens[there],
+            tokens[here][1:],
+        ]
         tokens[here] = chance.choice(choices)
         if chance.random() < 0.1:
             tokens[here + 1 : here + chance.randrange(30)] = []

@@ -105,7 +105,7 @@ NATIVE_CODE = [
     '"libs" ("libmine.so");',
     '"(l|x)ibs" ("libmine.so");',
     'a { "l.bs" ("libmine.so"); }',
-    'k libs; ${k} { a 1; }',
+    "k libs; ${k} { a 1; }",
     "boundary (wall { type codedFixedValue; });",
     'functions { a { type systemCall; executeCalls ("touch ran"); } }',
 ]
@@ -144,7 +144,8 @@ def test_allowed_calc_of_plain_arithmetic(tmp_path):
 
 
 def test_allowed_directive_is_left_to_openfoam(tmp_path):
-    write(tmp_path, {"system/fvSolution": 'a { #includeEtc "caseDicts/setConstraintTypes" } b $a.empty.type;'})
+    text = 'internalField 0; a { #includeEtc "caseDicts/setConstraintTypes" } b $a.empty.type;'
+    write(tmp_path, {"system/fvSolution": text})
     assert "b empty;" in load_case(tmp_path, allow_code=True).own_files["system/fvSolution"]
 
 

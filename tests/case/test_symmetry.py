@@ -24,8 +24,14 @@ def at_rest(conditions):
         (X + at_rest("xMin { type seepage; }"), "phases.rest.boundary.xMin"),
         (X + TWO_INLETS + at_rest("left { type head; value 0; }"), "phases.rest.boundary.left"),
         (X + at_rest('zMin { type head; profile "x"; }'), "phases.rest.boundary.zMin"),
-        (X + "patches { spot { box (0 0 0) (1 1 0); } }" + at_rest("zMax { type seepage; }"), "phases.rest.boundary.zMax"),
-        (X + "loadCases { a { } b { patches { inlet { box (0 0 0) (2 2 0); } } } }", "loadCases.b.patches.inlet.box"),
+        (
+            X + "patches { spot { box (0 0 0) (1 1 0); } }" + at_rest("zMax { type seepage; }"),
+            "phases.rest.boundary.zMax",
+        ),
+        (
+            X + "loadCases { a { } b { patches { inlet { box (0 0 0) (2 2 0); } } } }",
+            "loadCases.b.patches.inlet.box",
+        ),
     ],
 )
 def test_what_breaks_the_symmetry_is_named(text, entry, tmp_path):
@@ -41,10 +47,14 @@ def test_gravity_and_a_water_table_break_the_symmetry_in_z(tmp_path):
 
 
 def test_functions_must_be_symmetric(tmp_path):
-    assert "objective.box: breaks" in problem(tmp_path, flow=X, optimisation="objective { box (0 0 -1) (7.9 2 0); }")
+    assert "objective.box: breaks" in problem(
+        tmp_path, flow=X, optimisation="objective { box (0 0 -1) (7.9 2 0); }"
+    )
     assert load(tmp_path, flow=X, optimisation="objective { box (0 0 -1) (9 1 0); }").domain.symmetry == (0,)
     sides = X + at_rest('"xM.*" { type seepage; }')
-    assert "objective.patch: breaks" in problem(tmp_path, flow=sides, optimisation="objective { type outflow; patch xMin; }")
+    assert "objective.patch: breaks" in problem(
+        tmp_path, flow=sides, optimisation="objective { type outflow; patch xMin; }"
+    )
 
 
 def test_mirror_pairs_are_accepted(tmp_path):
@@ -67,7 +77,9 @@ def test_random_layouts_are_refused_just_when_their_cells_are_not_symmetric(tmp_
             for twin, (low, high) in enumerate([(a, b), (8 - b, 8 - a)][: random.choice([1, 2, 2])]):
                 cells[low:high, c:d, e:f] = material
                 box = f"({low} {c} {e - 4}) ({high} {d} {f - 4})"
-                text += f"layout {{ r{number}{twin} {{ material {('fine', 'coarse')[material]}; box {box}; }} }}"
+                text += (
+                    f"layout {{ r{number}{twin} {{ material {('fine', 'coarse')[material]}; box {box}; }} }}"
+                )
         try:
             accepted = bool(load(tmp_path, flow=X + text))
         except CaseError as error:

@@ -51,7 +51,6 @@ def test_csv_forms(form, tmp_path):
         ("t,q\n,1\n1,1\n", 2, "an empty cell"),
         ("0,1\n1\n", 2, "no column 2"),
         ("0,1\n1,1\nTotal,2\n", 3, "found 'Total'"),
-        ("t,q\n2020-01-01,1\n2020-01-02,1\n", 2, "expected a plain number"),
         ("0,1\n1,0,5\n", 2, "more than two numbers"),
         ("0,1,7\n1,1,7\n", 1, "columns (1 2)"),
         ("0;0,5\n1.000;0,5\n", 2, "ambiguous"),
@@ -71,6 +70,7 @@ def test_bad_rows_are_never_passed_over(text, line, cure, tmp_path):
 def test_missing_and_empty_files(tmp_path):
     assert 'the file "rain.csv" does not exist' in problem(tmp_path, FROM_FILE)
     assert "no rows of numbers" in problem(tmp_path, FROM_FILE | {"rain.csv": "t,q\n"})
+    assert "not dates" in problem(tmp_path, FROM_FILE | {"rain.csv": "2020-01-01,1\n2020-01-02,1\n"})
 
 
 def test_columns_choose_from_a_wide_file(tmp_path):
@@ -90,14 +90,16 @@ def test_settings_follow_the_numbers_in_a_file_but_not_its_form(tmp_path):
 def test_inline_and_csv_tables_of_any_length(count, tmp_path):
     rows = [(time, time % 7 / 4) for time in range(count)]
     inline = "\n".join(f"({time} {value})" for time, value in rows)
-    assert series(load(tmp_path, edited(FLOW, "0.5;", f"table {count}({inline});"))) == rows
+    assert series(load(tmp_path, edited(FLOW, "value 0.5;", f"value table {count}({inline});"))) == rows
     text = "".join(f"{time},{value}\n" for time, value in rows)
     assert series(load(tmp_path, FROM_FILE | {"rain.csv": text})) == rows
 
 
 def test_bad_inline_row_is_counted(tmp_path):
     rows = "".join(f"({time} 1)" for time in range(40))
-    assert "row 41 of the table" in problem(tmp_path, edited(FLOW, "0.5;", f"table ({rows} (40 1 2));"))
+    assert "row 41 of the table" in problem(
+        tmp_path, edited(FLOW, "value 0.5;", f"value table ({rows} (40 1 2));")
+    )
 
 
 def with_laws(retention, conductivity="type power; exponent 2;"):
@@ -123,7 +125,9 @@ def test_retention_table_becomes_effective_saturation(retention, tmp_path):
 
 
 def test_conductivity_table_becomes_relative_and_reaches_saturation(tmp_path):
-    files = with_laws("values ((-9 0.2) (0 1));", "type table; quantity absolute; values ((-50 0.25) (-1 2.4));")
+    files = with_laws(
+        "values ((-9 0.2) (0 1));", "type table; quantity absolute; values ((-50 0.25) (-1 2.4));"
+    )
     heads, values = load(tmp_path, files).materials[0].conductivity.coefficients
     assert (heads.value, values.value) == ((-50, -1, 0), (0.1, 0.96, 1))
 

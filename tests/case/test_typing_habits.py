@@ -14,7 +14,9 @@ HABITS = {
     "UTF-16 big-endian": lambda text: ("\ufeff" + text).encode("utf-16-be"),
     "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
     "UTF-32": lambda text: text.encode("utf-32"),
-    "code page 1252": lambda text: (COMMENT + text.replace("-", "\u2013").replace(" ", "\xa0")).encode("cp1252"),
+    "code page 1252": lambda text: (COMMENT + text.replace("-", "\u2013").replace(" ", "\xa0")).encode(
+        "cp1252"
+    ),
     "code page 1251": lambda text: ("// Насыщенность\n" + text).encode("cp1251"),
     "CRLF": lambda text: (COMMENT + text).replace("\n", "\r\n"),
     "CR": lambda text: (COMMENT + text).replace("\n", "\r"),
@@ -31,7 +33,9 @@ HABITS = {
     "header": lambda text: HEADER + text,
     "comments": lambda text: text.replace(";", "/* ; #calc */;// } $none\n"),
     "semicolons after braces": lambda text: text.replace("}", "};"),
-    "other number forms": lambda text: text.replace(" 0.", " +.").replace("40", "4E+1").replace("8 2 4", "8. 2 4"),
+    "other number forms": lambda text: (
+        text.replace(" 0.", " +.").replace("40", "4E+1").replace("8 2 4", "8. 2 4")
+    ),
     "list with its length": lambda text: text.replace("(fine coarse)", "2(fine coarse)"),
     "quoted words": lambda text: text.replace("default fine", "default \u201cfine\u201d"),
     "uniform": lambda text: text.replace("value 0.5", "value uniform 0.5"),
