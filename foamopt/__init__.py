@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from foamopt.gradient_check import check_gradient
     from foamopt.results.stored import Results, load_results
     from foamopt.simulation import simulate
+    from foamopt.study.run import run
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _MODULES = {
@@ -26,6 +27,7 @@ _MODULES = {
     "load_case": "case",
     "load_results": "results.stored",
     "new": "case.bundled",
+    "run": "study.run",
     "simulate": "simulation",
 }
 
@@ -43,6 +45,7 @@ __all__ = [
     "load_case",
     "load_results",
     "new",
+    "run",
     "simulate",
 ]
 

@@ -37,6 +37,10 @@ def _shared(given: Arguments) -> dict[str, Any]:
     return {"case": case, "out": given.out, "cores": given.np}
 
 
+def _run(given: Arguments) -> None:
+    foamopt.run(**_shared(given), fresh=given.fresh, start=given.start)
+
+
 def _simulate(given: Arguments) -> None:
     foamopt.simulate(**_shared(given), design=given.design)
 
@@ -77,6 +81,10 @@ def _parser() -> argparse.ArgumentParser:
         )
         options.add_argument("--allow-code", action="store_true", help="let the case run its own code")
         return options
+
+    options = case_command("run", _run, "optimise, or continue an unfinished run in the same folder")
+    options.add_argument("--fresh", action="store_true", help="discard the run in the results folder")
+    options.add_argument("--start", type=Path, metavar="FILE", help="begin from a design.npz, on any grid")
 
     options = case_command("simulate", _simulate, "solve the flow through the layout, or through a design")
     options.add_argument(

@@ -39,7 +39,7 @@ class Job:
         evaluator = self.evaluator
         timings = {"total": time.perf_counter() - self.started, **evaluator.timings}
         about = {"cells": evaluator.cells, "ranks": evaluator.ranks, "timings": timings}
-        versions = {"OpenFOAM": evaluator.openfoam_version}
+        versions = {"OpenFOAM": evaluator.openfoam_version, **entries.get("versions", {})}
         write_summary(self.folder, evaluator.case, status, {**entries, **about, "versions": versions})
         return load_results(self.folder)
 

@@ -1,0 +1,48 @@
+"""What every optimiser offers, and what it may ask of its caller."""
+
+from collections.abc import MutableMapping
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+from numpy.typing import NDArray
+
+from foamopt.arrays import Floats
+from foamopt.errors import SolverError
+from foamopt.optimise.problem import Point, Problem
+
+Memory = MutableMapping[str, NDArray[Any]]
+Ending = Literal["converged", "infeasible", "stopped"]  # stopped: by a limit on the iterations
+
+# After this many failed solves in a row the cause is not the length of the step.
+MAX_FAILURES = 6
+
+
+class Monitor(Protocol):
+    """An iteration is one design that is solved."""
+
+    def allows_another(self) -> bool: ...
+
+    def solved(self, point: Point, *, accepted: bool) -> None:
+        """An iteration has ended, and the memory is fit to be stored. An accepted point is the best yet."""
+
+    def failed(self, error: SolverError) -> None: ...
+
+
+@dataclass(frozen=True)
+class Outcome:
+    point: Point
+    ending: Ending
+
+
+class Optimiser(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def version(self) -> str: ...
+
+    def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
+        """Minimise from a start that meets the linear rows.
+
+        Given the memory as it was at a call of `monitor.solved`, it goes on as it did from there.
+        """

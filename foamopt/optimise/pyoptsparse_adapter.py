@@ -1,0 +1,204 @@
+"""SNOPT and IPOPT, through pyoptsparse."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from foamopt.arrays import Floats
+from foamopt.errors import OptimiserError, SolverError
+from foamopt.optimise.feasible import nearest_feasible
+from foamopt.optimise.optimiser import MAX_FAILURES, Ending, Memory, Monitor, Outcome
+from foamopt.optimise.problem import FEASIBILITY, Point, Problem
+from foamopt.optimise.replay import Replay
+
+log = logging.getLogger("foamopt")
+
+Options = Mapping[str, bool | int | float | str | None]
+
+_UNDEFINED, _STOP = 1, 2  # pyoptsparse's fail flags
+_ENDINGS: dict[str, dict[Ending, tuple[int, ...]]] = {
+    "SNOPT": {"converged": (1, 2, 3, 41), "infeasible": tuple(range(10, 17)), "stopped": (31, 32, 34)},
+    "IPOPT": {"converged": (0, 1, 3), "infeasible": (2,), "stopped": (-1, -4)},
+}
+
+
+@dataclass(frozen=True)
+class PyOptSparse:
+    name: Literal["SNOPT", "IPOPT"]
+    folder: Path  # for the optimiser's own log and the replay
+    options: Options = field(default_factory=dict)
+
+    @property
+    def version(self) -> str:
+        import pyoptsparse
+
+        return f"pyoptsparse {pyoptsparse.__version__}"
+
+    def settings(self, size: int) -> dict[str, Any]:
+        """Our defaults for `size` variables, then the user's options. foamopt counts the iterations."""
+        if self.name == "SNOPT":
+            defaults: Options = {
+                "Hessian": "limited memory",
+                "Superbasics limit": size + 1,
+                "Nonderivative linesearch": None,  # so that a rejected design costs no adjoint
+                "Function precision": 1e-6,
+                "Major optimality tolerance": 1e-3,
+                "Major feasibility tolerance": FEASIBILITY,
+                "Major iterations limit": 10**6,
+                "Minor iterations limit": max(10**4, 3 * size),
+                "Verify level": -1,
+                "Print file": str(self.folder / "SNOPT_print.out"),
+                "Summary file": str(self.folder / "SNOPT_summary.out"),
+            }
+            defaults = {k: v for k, v in defaults.items() if k.lower() not in map(str.lower, self.options)}
+        else:
+            defaults = {
+                "hessian_approximation": "limited-memory",
+                "nlp_scaling_method": "none",
+                "bound_relax_factor": 0.0,  # a density outside [0, 1] cannot be solved
+                "bound_push": 1e-4,
+                "bound_frac": 1e-4,
+                "tol": 1e-3,
+                "compl_inf_tol": 1e-3,
+                "constr_viol_tol": FEASIBILITY,
+                # Or the objective has settled: the gradients are not exact enough for much more.
+                "acceptable_tol": 1e3,
+                "acceptable_compl_inf_tol": 1e-3,
+                "acceptable_constr_viol_tol": FEASIBILITY,
+                "acceptable_obj_change_tol": 1e-4,
+                "acceptable_iter": 4,
+                "max_iter": 10**6,
+                "expect_infeasible_problem": "yes",
+                "mumps_pivot_order": 6,  # unlike the automatic choice, the same in every run
+                "output_file": str(self.folder / "IPOPT.out"),
+            }
+        return {**defaults, **self.options}
+
+    def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
+        import pyoptsparse
+
+        self.folder.mkdir(parents=True, exist_ok=True)
+        session = _Session(problem, Replay(self.folder / "replay", memory), monitor)
+        # IPOPT would push a start on the bounds inwards, and so off the linear rows.
+        first = 0.95 * start + 0.05 * _mixture(problem, start) if self.name == "IPOPT" else start
+        try:
+            optimiser = pyoptsparse.OPT(self.name, options=self.settings(len(start)))
+            solution = optimiser(_model(problem, first, session), sens=session.gradients)
+        except (TypeError, pyoptsparse.pyOpt_error.Error) as error:
+            raise OptimiserError(
+                f"{self.name} refused its options: {error}\n"
+                "Check optimiser.options in system/optimisationDict."
+            ) from error
+        if session.error is not None:
+            raise session.error
+
+        inform = solution.optInform
+        endings = [ending for ending, codes in _ENDINGS[self.name].items() if inform.value in codes]
+        ending = "stopped" if session.stopped else next(iter(endings), None)
+        if ending is None or session.best is None:
+            raise OptimiserError(f"{self.name} failed: {inform.message}. Its log is in {self.folder}.")
+        if not session.stopped:
+            log.info("%s: %s", self.name, inform.message)
+        x = nearest_feasible(problem.variables, problem.rows, session.best.x)
+        return Outcome(session.best if x is session.best.x else problem.evaluate(x), ending)
+
+
+def _mixture(problem: Problem, x: Floats) -> Floats:
+    """The same volumes spread evenly, or equal shares if volumes are free. It meets every linear row."""
+    variables = problem.variables
+    if any(rows.name == "volume" for rows in problem.rows):
+        mean = np.average(x.reshape(len(variables.weights), -1), axis=0, weights=variables.weights)
+        return np.tile(mean, len(variables.weights))
+    return np.full(len(x), 1 / variables.placed)
+
+
+def _model(problem: Problem, first: Floats, session: "_Session") -> Any:
+    import pyoptsparse
+
+    model = pyoptsparse.Optimization("foamopt", session.values)
+    model.addVarGroup("x", len(first), lower=0.0, upper=1.0, value=first)
+    model.addObj("f", scale=len(first))  # gradients of the order 1
+    if problem.limits:
+        model.addConGroup("c", len(problem.limits), upper=0.0, wrt=["x"])
+    for rows in problem.rows:
+        matrix = rows.matrix
+        model.addConGroup(
+            rows.name,
+            len(rows.lower),
+            lower=[None if np.isinf(bound) else bound for bound in rows.lower],
+            upper=rows.upper,
+            linear=True,
+            wrt=["x"],
+            jac={"x": {"csr": [matrix.indptr, matrix.indices, matrix.data], "shape": list(matrix.shape)}},
+        )
+    return model
+
+
+class _Session:
+    """The two callbacks. No exception may cross the optimiser's own code, so one is kept for later."""
+
+    def __init__(self, problem: Problem, replay: Replay, monitor: Monitor) -> None:
+        self._problem, self._replay, self._monitor = problem, replay, monitor
+        self._point: Point | None = None
+        self._failures = 0
+        self.best: Point | None = None
+        self.stopped = False
+        self.error: BaseException | None = None
+
+    def values(self, variables: Mapping[str, Floats]) -> tuple[dict[str, Any], int]:
+        self._point = None
+        flag = self._guarded(lambda: self._solve(np.array(variables["x"], dtype=float)))
+        if self._point is None:
+            return {"f": np.nan, "c": np.full(len(self._problem.limits), np.nan)}, flag
+        return {"f": self._point.objective, "c": self._point.constraints}, flag
+
+    def gradients(self, _variables: object, _values: object) -> tuple[dict[str, Any], int]:
+        """pyoptsparse asks only at the point of its last call of `values`."""
+        jacobian = np.zeros((1 + len(self._problem.limits), self._problem.variables.size))
+
+        def differentiate() -> bool:
+            if self._point is not None:
+                jacobian[:] = self._replay.jacobian(self._problem, self._point)
+            return self._point is not None
+
+        flag = self._guarded(differentiate)
+        return {"f": {"x": jacobian[0]}, "c": {"x": jacobian[1:]}}, flag
+
+    def _solve(self, x: Floats) -> bool:
+        is_new = self._replay.advance()
+        if is_new and self.best is not None and not self._monitor.allows_another():
+            self.stopped = True
+            return False
+        point = self._point = self._replay.point(self._problem, x)
+        if point is None:
+            return False
+        self._failures = 0
+        if is_best := self.best is None or self._rank(point) < self._rank(self.best):
+            self.best = point
+        if is_new:
+            self._monitor.solved(point, accepted=is_best)
+        return True
+
+    def _rank(self, point: Point) -> tuple[bool, float, float]:
+        off_rows = any(rows.violation(point.x) > 1e-3 for rows in self._problem.rows)
+        return off_rows, max(point.violation, FEASIBILITY), point.objective
+
+    def _guarded(self, action: Callable[[], bool]) -> int:
+        defined = False
+        try:
+            try:
+                defined = self.error is None and not self.stopped and action()
+            except SolverError as error:
+                self._monitor.failed(error)
+                self._failures += 1
+                if self._failures == MAX_FAILURES or self.best is None:
+                    raise
+        except BaseException as error:
+            self.error = error
+        if self.error is not None or self.stopped:
+            return _STOP
+        return 0 if defined else _UNDEFINED

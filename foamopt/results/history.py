@@ -1,0 +1,19 @@
+"""history.csv: a row for the start and one for each iteration."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from foamopt.results.files import write_whole
+
+HISTORY = "history.csv"
+
+
+def write_history(folder: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    """The first row has every column; a design that could not be solved leaves its values empty."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_whole(folder / HISTORY, text.getvalue())

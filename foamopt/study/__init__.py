@@ -1,0 +1,1 @@
+"""An optimisation from start to end: its stages, its state and its progress."""

@@ -1,0 +1,145 @@
+"""The command `run`: an optimisation that continues wherever it was stopped."""
+
+import logging
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from foamopt.arrays import Floats
+from foamopt.case import Case
+from foamopt.cluster.allocation import available_cores
+from foamopt.commands import Job, open_case
+from foamopt.design.resample import resample
+from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
+from foamopt.evaluator import Evaluator
+from foamopt.optimise.choice import choose_optimiser
+from foamopt.results.checkpoint import Checkpoint
+from foamopt.results.design_file import DESIGN, load_design
+from foamopt.results.files import storage_errors
+from foamopt.results.folder import results_folder
+from foamopt.results.history import HISTORY
+from foamopt.results.stored import Results, load_results
+from foamopt.results.summary import SUMMARY, write_summary
+from foamopt.signals import interruptible
+from foamopt.study.identity import identify, require_same
+from foamopt.study.state import State
+from foamopt.study.study import Study
+
+log = logging.getLogger("foamopt")
+
+# What describes a finished run, and is wrong once that goes on or starts again.
+_FINAL_FILES = (SUMMARY, "flow.npz", "flow.csv", "report.html")
+
+
+def run(
+    case: Case | str | Path,
+    *,
+    out: str | Path | None = None,
+    cores: int | None = None,
+    fresh: bool = False,
+    start: str | Path | None = None,
+) -> Results:
+    """Optimise the case, or continue the run that the results folder holds.
+
+    `fresh` discards that run. `start` is a design.npz on any grid, to begin from instead of the layout.
+    """
+    started = time.perf_counter()
+    case = open_case(case)
+    if (settings := case.optimisation) is None:
+        raise CaseError("system/optimisationDict: is missing. Add it, with materials and an objective.")
+    first = None if start is None else _read_start(case, Path(start))
+    identity = identify(case, settings, first)
+    cores = available_cores(cores)
+
+    with interruptible(), results_folder(case.folder, "run", out) as folder:
+        optimiser = choose_optimiser(settings.optimiser, folder / "optimiser")
+        checkpoint = Checkpoint(folder)
+        state = None
+        if not fresh and (stored := checkpoint.load()) is not None:
+            state = State(**stored)
+            require_same(state.identity, identity, folder)
+            if (results := _finished(folder, state, settings.optimiser.max_iterations)) is not None:
+                return results
+        elif not fresh:
+            _refuse_orphaned_results(folder)
+        _clear(folder, checkpoint if state is None else None, start)
+
+        study = None
+        try:
+            job = Job(folder, Evaluator(case, folder, cores=cores), started)
+            study = Study(job, settings, optimiser, checkpoint)
+            results = study.carry_out(state or study.begin(identity, first))
+        except FoamoptError as error:
+            status = "interrupted" if isinstance(error, Interrupted) else "failed"
+            with suppress(StorageError):
+                write_summary(folder, case, status, {"error": str(error)})
+                if study is not None:
+                    study.salvage(status, error)
+            raise
+    _tell(results)
+    return results
+
+
+def _read_start(case: Case, path: Path) -> Floats:
+    return resample(load_design(path, case.design_materials).density, case.domain.cells)
+
+
+def _finished(folder: Path, state: State, limit: int) -> Results | None:
+    """The results of a run that has nothing left to do."""
+    if state.finished_within is None or not (folder / DESIGN).exists() or not (folder / SUMMARY).exists():
+        return None
+    try:
+        results = load_results(folder)
+    except InputError:
+        return None
+    status = results.summary["status"]
+    if status != "converged" and (status != "maxIterations" or limit > state.finished_within):
+        return None
+    log.info("This run has already finished; give --fresh to do it again.")
+    _tell(results)
+    return results
+
+
+def _refuse_orphaned_results(folder: Path) -> None:
+    if (folder / DESIGN).exists():
+        raise InputError(
+            f"{folder} holds a design but no checkpoint to continue it from. "
+            "Give --fresh to replace it, or --out to keep it."
+        )
+
+
+def _clear(folder: Path, discarded: Checkpoint | None, start: str | Path | None) -> None:
+    """By name, for the user's own files may lie beside ours."""
+    paths = [folder / name for name in _FINAL_FILES]
+    with storage_errors(folder):
+        if discarded is not None:
+            paths += [folder / HISTORY, folder / "reference.npz", folder / "reference.csv"]
+            if start is None or Path(start).resolve() != folder / DESIGN:
+                paths.append(folder / DESIGN)
+        for path in paths:
+            path.unlink(missing_ok=True)
+        if discarded is not None:
+            discarded.clear()
+
+
+def _tell(results: Results) -> None:
+    summary = results.summary
+    objective, unit = summary["objective"], f"{summary['units']['length']}3"
+    if summary["status"] == "converged":
+        log.info(
+            "Converged in %d iterations, with %d forward solves.",
+            summary["iterations"],
+            summary["evaluations"],
+        )
+    else:
+        log.warning(
+            "stopped at the limit of %d iterations. Raise optimiser.maxIterations and run again to go on.",
+            summary["iterations"],
+        )
+    log.info(
+        "Objective, in %s: %s", unit, ", ".join(f"{name} {value:.6g}" for name, value in objective.items())
+    )
+    for name, constraint in summary["constraints"].items():
+        if constraint["violation"] > 0:
+            log.warning("the discrete design breaks %s by %.3g %s.", name, constraint["violation"], unit)
+    log.info("Results are in %s", results.folder)

@@ -1,0 +1,44 @@
+"""All that a run must know to go on."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypedDict
+
+from numpy.typing import NDArray
+
+from foamopt.arrays import Floats
+from foamopt.study.held_steps import Response
+
+Row = dict[str, Any]  # of history.csv
+
+
+class Solved(TypedDict):
+    density: Floats
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class State:
+    """Plain data and arrays, stored as the checkpoint. It is replaced whole, so a signal cannot tear it."""
+
+    identity: dict[str, Any]  # of the case and the start
+    reference: dict[str, float]  # the layout's values
+    x: Floats  # where the stage starts
+    stage: int = 0
+    needs_steps: bool = True  # the stage has yet to choose its time steps
+    repeats: int = 0  # of this stage, for a design that moved far
+    stage_iterations: int = 0
+    memory: dict[str, NDArray[Any]] = field(default_factory=dict)  # the optimiser's
+    response: Response | None = None
+    scale: float = 0  # of the objective; 0 until it is known
+    grayness_bounds: list[float] = field(default_factory=list)
+    tightening: dict[str, float] = field(default_factory=dict)  # of bounds that a rounded design broke
+    roundings: int = 0  # that broke one
+    best: Solved | None = None
+    optimised: Solved | None = None  # on its own time steps, before the stages that prepare the rounding
+    history: list[Row] = field(default_factory=list)
+    evaluations: int = 0
+    finished_within: int | None = None  # the limit on the iterations, once the results are written
+
+    @property
+    def iterations(self) -> int:
+        return max(len(self.history) - 1, 0)

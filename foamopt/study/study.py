@@ -1,0 +1,135 @@
+"""A run's solves and files around its stages: the reference before them, and the discrete design after."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from foamopt.arrays import Floats
+from foamopt.case.model import Optimisation
+from foamopt.commands import Job
+from foamopt.errors import FoamoptError
+from foamopt.evaluator import Evaluation
+from foamopt.optimise.feasible import nearest_feasible
+from foamopt.optimise.optimiser import Optimiser
+from foamopt.results.checkpoint import Checkpoint
+from foamopt.results.design_file import DESIGN, save_design
+from foamopt.results.flow_file import save_simulation
+from foamopt.results.history import write_history
+from foamopt.results.stored import Results
+from foamopt.results.summary import flow_entries
+from foamopt.simulation import as_simulation
+from foamopt.study.course import Course
+from foamopt.study.formulation import Formulation
+from foamopt.study.progress import progress
+from foamopt.study.state import Solved, State
+
+log = logging.getLogger("foamopt")
+
+
+class Study:
+    def __init__(
+        self, job: Job, settings: Optimisation, optimiser: Optimiser, checkpoint: Checkpoint
+    ) -> None:
+        self._job, self._optimiser, self._checkpoint = job, optimiser, checkpoint
+        self._evaluator, self._space = job.evaluator, job.evaluator.space
+        self._formulation = Formulation(job.evaluator.case, settings, self._space)
+        self._limit = settings.optimiser.max_iterations
+        self._kept: State | None = None
+        self._earlier_solves = 0
+
+    def begin(self, identity: dict[str, Any], start: Floats | None) -> State:
+        """Solve the layout, and move the start, given over the whole domain, onto the linear constraints."""
+        variables = self._formulation.variables
+        density = self._space.layout if start is None else self._space.fold(start)
+        x = nearest_feasible(variables, self._formulation.rows, variables.of(density))
+        reference = self._evaluator.simulate()
+        save_simulation(self._job.folder, "reference", as_simulation(self._space, reference))
+        return State(identity, reference.values, x)
+
+    def carry_out(self, state: State) -> Results:
+        formulation, optimiser = self._formulation, self._optimiser
+        log.info("Optimising %d variables with %s (%s)", len(state.x), optimiser.name, optimiser.version)
+        if state.history:
+            log.info("Continuing after iteration %d", state.iterations)
+        self._earlier_solves = state.evaluations
+        self._keep(state := replace(state, finished_within=None))
+        with progress([stage.name for stage in formulation.stages], self._limit) as show:
+            course = Course(formulation, self._evaluator, optimiser, state, self._keep, show)
+            while True:
+                converged = course.follow()
+                best = course.state.best
+                assert best is not None
+                optimised = course.state.optimised or self._solved_afresh(best["density"])
+                discrete = formulation.round(best["density"])
+                # Last of all, so that its fields are those left for ParaView.
+                solved = self._evaluator.simulate(discrete)
+                if not (converged and course.tighten(solved.values)):
+                    break
+        return self._finish("converged" if converged else "maxIterations", course.state, optimised, solved)
+
+    def salvage(self, status: str, error: FoamoptError) -> None:
+        """Write the best design so far, without a further solve."""
+        if (state := self._kept) is None or state.best is None:
+            return
+        density, values = state.best["density"], state.best["values"]
+        save_design(self._job.folder / DESIGN, self._space, density, self._formulation.round(density))
+        objective = {"reference": state.reference["objective"], "optimised": values["objective"]}
+        self._job.finish(status, {"error": str(error), "objective": objective, **self._effort(state)})
+        log.info("The best design so far is in %s", self._job.folder / DESIGN)
+
+    def _solved_afresh(self, density: Floats) -> Solved:
+        return Solved(density=density, values=self._evaluator.evaluate(density).values)
+
+    def _keep(self, state: State) -> None:
+        self._checkpoint.save(vars(replace(state, evaluations=self._solves)))
+        self._kept = state
+        if state.history:
+            write_history(self._job.folder, state.history)
+
+    @property
+    def _solves(self) -> int:
+        return self._earlier_solves + self._evaluator.solves
+
+    def _finish(self, status: str, state: State, optimised: Solved, discrete: Evaluation) -> Results:
+        assert discrete.density is not None
+        folder, space = self._job.folder, self._space
+        save_design(folder / DESIGN, space, optimised["density"], discrete.density)
+        save_simulation(folder, "flow", as_simulation(space, discrete))
+        designs = {
+            "reference": state.reference,
+            "optimised": optimised["values"],
+            "discrete": discrete.values,
+        }
+        fractions = space.fractions(discrete.density).tolist()
+        self._formulation.warn_of_missed_volumes(discrete.density)
+        entries = {
+            "objective": {design: values["objective"] for design, values in designs.items()},
+            "sense": self._formulation.settings.sense,
+            "constraints": self._constraints(designs),
+            "volumeFractions": dict(zip(space.materials, fractions, strict=True)),
+            **self._formulation.measures(optimised["density"], discrete.density, state.grayness_bounds),
+            **self._effort(state),
+            **flow_entries(self._evaluator.case, discrete.flows, discrete.states),
+        }
+        # The summary is written last: a run is finished only if the two agree.
+        self._keep(replace(state, finished_within=self._limit))
+        return self._job.finish(status, entries)
+
+    def _constraints(self, designs: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+        """Each bounded function's bounds and values, and how far the discrete design is outside."""
+        entries: dict[str, dict[str, float]] = {}
+        for limit in self._formulation.flow_limits(designs["reference"], {}):
+            values = {design: solved[limit.name] for design, solved in designs.items()}
+            entry = entries.setdefault(limit.name, {**values, "violation": 0.0})
+            entry[limit.side] = limit.bound
+            entry["violation"] = max(entry["violation"], limit.scale * limit.excess(values["discrete"]))
+        return entries
+
+    def _effort(self, state: State) -> dict[str, Any]:
+        return {
+            "iterations": state.iterations,
+            "evaluations": self._solves,
+            "optimiser": self._optimiser.name,
+            "versions": {"optimiser": f"{self._optimiser.name} ({self._optimiser.version})"},
+        }
