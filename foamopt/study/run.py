@@ -18,10 +18,10 @@ from foamopt.results.design_file import DESIGN, load_design
 from foamopt.results.files import storage_errors
 from foamopt.results.folder import results_folder
 from foamopt.results.history import HISTORY
+from foamopt.results.identity import identify, require_same
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
-from foamopt.study.identity import identify, require_same
 from foamopt.study.state import State
 from foamopt.study.study import Study
 
@@ -48,7 +48,7 @@ def run(
     if (settings := case.optimisation) is None:
         raise CaseError("system/optimisationDict: is missing. Add it, with materials and an objective.")
     first = None if start is None else _read_start(case, Path(start))
-    identity = identify(case, settings, first)
+    identity = identify(case, first)
     cores = available_cores(cores)
 
     with interruptible(), results_folder(case.folder, "run", out) as folder:

@@ -1,4 +1,4 @@
-"""Telling whether a checkpoint belongs to this case and this start."""
+"""Telling whether stored results belong to this case and this start."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -7,22 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from foamopt.arrays import Floats
-from foamopt.case.model import Case, Optimisation
+from foamopt.case.model import Case
 from foamopt.errors import InputError
 
 _MAY_CHANGE = "optimisationDict.optimiser.maxIterations"
 _MOST_SHOWN = 12
 
 
-def identify(case: Case, settings: Optimisation, start: Floats | None) -> dict[str, Any]:
+def identify(case: Case, start: Floats | None = None) -> dict[str, Any]:
     """Digests of all that the result depends on, and the dictionaries' entries to explain a change with."""
+    if settings := case.optimisation:
+        settings = replace(settings, optimiser=replace(settings.optimiser, max_iterations=0))
     parts = {
         "the units": case.units,
         "the materials": case.materials,
         "the domain": case.domain,
         "the layout": case.layout,
         "the boundaries, their tables or the numerics": case.load_cases,
-        "the optimisation": replace(settings, optimiser=replace(settings.optimiser, max_iterations=0)),
+        "the optimisation": settings,
         **case.own_files,
     }
     digests = {name: hashlib.sha256(repr(part).encode()).hexdigest() for name, part in parts.items()}
@@ -35,8 +37,8 @@ def identify(case: Case, settings: Optimisation, start: Floats | None) -> dict[s
     }
 
 
-def require_same(stored: Mapping[str, Any], present: Mapping[str, Any], folder: Path) -> None:
-    """A run may be continued without naming its start again."""
+def describe_changes(stored: Mapping[str, Any], present: Mapping[str, Any]) -> str:
+    """An indented line for each change. A run may be continued without naming its start again."""
     changes = []
     if parts := _differing(stored["digests"], present["digests"]):
         before, now = stored["entries"], present["entries"]
@@ -48,11 +50,14 @@ def require_same(stored: Mapping[str, Any], present: Mapping[str, Any], folder: 
         changes.append("--start gives another design than the one that the run began with")
     if len(changes) > _MOST_SHOWN:
         changes[_MOST_SHOWN:] = [f"and {len(changes) - _MOST_SHOWN} more"]
-    if changes:
+    return "".join(f"  {change}\n" for change in changes)
+
+
+def require_same(stored: Mapping[str, Any], present: Mapping[str, Any], folder: Path) -> None:
+    if changes := describe_changes(stored, present):
         raise InputError(
-            f"{folder} holds a run of something else:\n"
-            + "".join(f"  {change}\n" for change in changes)
-            + "Undo that to continue it, give --fresh to start again in its place, or --out to keep both."
+            f"{folder} holds a run of something else:\n{changes}"
+            "Undo that to continue it, give --fresh to start again in its place, or --out to keep both."
         )
 
 
