@@ -9,6 +9,9 @@ from foamopt.version import __version__
 if TYPE_CHECKING:
     from foamopt.case import Case, load_case
     from foamopt.case.bundled import new
+    from foamopt.checkup import doctor
+    from foamopt.cluster.job import BatchJob
+    from foamopt.cluster.submit import submit
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
     from foamopt.gradient_check import check_gradient
@@ -18,20 +21,24 @@ if TYPE_CHECKING:
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _MODULES = {
+    "BatchJob": "cluster.job",
     "Case": "case",
     "Evaluation": "evaluator",
     "Evaluator": "evaluator",
     "Results": "results.stored",
     "build": "foam.build",
     "check_gradient": "gradient_check",
+    "doctor": "checkup",
     "load_case": "case",
     "load_results": "results.stored",
     "new": "case.bundled",
     "run": "study.run",
     "simulate": "simulation",
+    "submit": "cluster.submit",
 }
 
 __all__ = [
+    "BatchJob",
     "Case",
     "CaseError",
     "Evaluation",
@@ -42,11 +49,13 @@ __all__ = [
     "__version__",
     "build",
     "check_gradient",
+    "doctor",
     "load_case",
     "load_results",
     "new",
     "run",
     "simulate",
+    "submit",
 ]
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import foamopt
-from foamopt.errors import FoamoptError
+from foamopt.cluster.job import SCHEDULERS
+from foamopt.errors import FoamoptError, PrerequisiteError
 from foamopt.signals import interruptible
 
 log = logging.getLogger("foamopt")
@@ -57,6 +58,65 @@ def _build(_: Arguments) -> None:
     log.info("To run the applications by hand, source %s", foamopt.build().env_file)
 
 
+def _doctor(_: Arguments) -> None:
+    findings = foamopt.doctor()
+    for finding in findings:
+        log.info("%s", finding)
+    if missing := [finding.subject for finding in findings if finding.state == "missing"]:
+        raise PrerequisiteError(f"foamopt cannot run yet; see above for: {', '.join(missing)}.")
+
+
+def _submit(given: Arguments) -> None:
+    job = foamopt.BatchJob(
+        scheduler=given.scheduler,
+        tasks=given.np or given.nodes,
+        nodes=given.nodes,
+        time=given.time,
+        partition=given.partition,
+        account=given.account,
+        directives=given.directive,
+        setup=given.setup,
+        continuations=given.continuations,
+    )
+    submission = foamopt.submit(
+        given.case,
+        job,
+        out=given.out,
+        overrides=given.set,
+        allow_code=given.allow_code,
+        fresh=given.fresh,
+        start=given.start,
+        dry_run=given.dry_run,
+    )
+    if submission.job_id is None:
+        print(submission.script, end="")
+
+
+def _add_start_options(options: argparse.ArgumentParser) -> None:
+    options.add_argument("--fresh", action="store_true", help="discard the run in the results folder")
+    options.add_argument("--start", type=Path, metavar="FILE", help="begin from a design.npz, on any grid")
+
+
+def _add_batch_options(options: argparse.ArgumentParser) -> None:
+    add, usual = options.add_argument, foamopt.BatchJob()
+    add("--tasks", dest="np", type=_whole_number(1), metavar="N", help="tasks in all; the same as --np")
+    add("--nodes", type=_whole_number(1), default=usual.nodes, metavar="N", help="default: %(default)s")
+    add("--time", default=usual.time, help="the limit of each job, as for sbatch; default: %(default)s")
+    add("--partition", metavar="NAME", help="the partition, or PBS queue")
+    add("--account", metavar="NAME", help="the account to charge")
+    add("--setup", action="append", default=[], metavar="LINE", help="a shell line to run first; repeatable")
+    add("--directive", action="append", default=[], metavar="OPTION", help="as in --directive=--mem=8G")
+    add(
+        "--continuations",
+        type=_whole_number(0),
+        default=usual.continuations,
+        metavar="N",
+        help="the most jobs that may follow the first; default: %(default)s",
+    )
+    add("--scheduler", choices=SCHEDULERS, default=usual.scheduler, help="a PBS script is only printed")
+    add("--dry-run", action="store_true", help="print the script and submit nothing")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="foamopt", description=foamopt.__doc__)
     parser.add_argument("--version", action="version", version=f"foamopt {foamopt.__version__}")
@@ -83,8 +143,7 @@ def _parser() -> argparse.ArgumentParser:
         return options
 
     options = case_command("run", _run, "optimise, or continue an unfinished run in the same folder")
-    options.add_argument("--fresh", action="store_true", help="discard the run in the results folder")
-    options.add_argument("--start", type=Path, metavar="FILE", help="begin from a design.npz, on any grid")
+    _add_start_options(options)
 
     options = case_command("simulate", _simulate, "solve the flow through the layout, or through a design")
     options.add_argument(
@@ -98,7 +157,12 @@ def _parser() -> argparse.ArgumentParser:
     options.add_argument("folder", type=Path, metavar="DIR")
     options.add_argument("--from", dest="source", default="three_material", metavar="NAME")
 
+    options = case_command("submit", _submit, "queue the optimisation as a batch job that continues itself")
+    _add_start_options(options)
+    _add_batch_options(options)
+
     command("build", _build, "build the OpenFOAM applications")
+    command("doctor", _doctor, "say what is installed, and what to do about what is not")
     return parser
 
 

@@ -24,6 +24,16 @@ _LIBRARY = "richards"
 APPLICATIONS = ("richardsFoam", "richardsAdjointFoam")
 # A compiler takes about half a gigabyte, and a cluster's login node is shared.
 _MOST_JOBS = 8
+# The applications are compiled beside the library and linked after it. Each wmake shares make's job slots.
+_MAKEFILE = f"""
+APPLICATIONS = {" ".join(APPLICATIONS)}
+.PHONY: all headers library $(APPLICATIONS)
+all: $(APPLICATIONS)
+headers: ; rm -rf {_LIBRARY}/lnInclude && wmakeLnInclude {_LIBRARY}
+library: headers ; +wmake libso {_LIBRARY}
+objects-%: headers ; +wmake objects $*
+$(APPLICATIONS): %: library objects-% ; +wmake $@
+"""
 
 
 @dataclass(frozen=True)
@@ -70,6 +80,20 @@ def is_built(folder: Path) -> bool:
     return programs and any(folder.glob(f"lib/lib{_LIBRARY}.*"))
 
 
+def check_build_tools(installation: Installation) -> None:
+    """Raises PrerequisiteError, with the cure, if something that building needs is missing."""
+    if missing := missing_packages(installation):
+        raise PrerequisiteError(
+            f"Building the solvers needs {', '.join(missing)}. On Debian run: {install_command(missing)}"
+        )
+    has_headers = (installation.project / "src/OpenFOAM/lnInclude").is_dir()
+    if installation.sourced and not (has_headers and shutil.which("wmake")):
+        raise PrerequisiteError(
+            f"The OpenFOAM in {installation.project} has no headers, or its wmake is not on the PATH. Source "
+            f"its etc/bashrc, and install its development package (openfoam{installation.version[1:]}-dev)."
+        )
+
+
 def _source_files() -> list[Path]:
     """The sources, without what running wmake in the checkout leaves there."""
     found = [
@@ -97,10 +121,7 @@ def _search_paths(folder: Path) -> dict[str, Path]:
 
 def _compile(installation: Installation, new: Path, folder: Path) -> None:
     """Build in `new`, which will be renamed to `folder`."""
-    if missing := missing_packages(installation):
-        raise PrerequisiteError(
-            f"Building the solvers needs {', '.join(missing)}. On Debian run: {install_command(missing)}"
-        )
+    check_build_tools(installation)
     for path in _source_files():
         (new / "src" / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(SOLVER_SOURCES / path, new / "src" / path)
@@ -116,32 +137,39 @@ def _compile(installation: Installation, new: Path, folder: Path) -> None:
         }
         for name in ("MAKEFLAGS", "WM_SCHEDULER"):
             environment.pop(name, None)
-        # make builds the two applications side by side; each wmake shares its job slots.
-        (new / "src/Makefile").write_text(
-            f".PHONY: all {_LIBRARY} {' '.join(APPLICATIONS)}\n"
-            f"all: {' '.join(APPLICATIONS)}\n"
-            f"{_LIBRARY}: ; +wmake libso $@\n"
-            f"{' '.join(APPLICATIONS)}: {_LIBRARY} ; +wmake $@\n"
-        )
-        command = ["make", "-j", environment["WM_NCOMPPROCS"]]
-        if not (run_step(command, plain / "src", environment, log) and is_built(new)):
+        (new / "src/Makefile").write_text(_MAKEFILE)
+        make = ["make", "-j", environment["WM_NCOMPPROCS"]]
+        with _as_one_unit(new / "src" / _LIBRARY):
+            compiled = run_step(make, plain / "src", environment, log)
+        if not compiled:
+            # Two files may use the same private name, which is no fault.
+            log.write_text("The library did not compile as one unit, so it is compiled file by file.\n")
+            compiled = run_step(make, plain / "src", environment, log)
+        if not (compiled and is_built(new)):
             raise PrerequisiteError(_compile_failure(installation, log))
     shutil.rmtree(new / "src")
     (new / "env.sh").write_text(_env_script(installation, folder), errors="surrogateescape")
 
 
 @contextmanager
+def _as_one_unit(library: Path) -> Iterator[None]:
+    """Most of a file's compile time goes on OpenFOAM's headers, so reading them once is far quicker."""
+    files = library / "Make/files"
+    listed = files.read_text()
+    source = re.compile(r"^\S+\.C$", re.MULTILINE)
+    (library / "oneUnit.C").write_text("".join(f'#include "{name}"\n' for name in source.findall(listed)))
+    files.write_text("oneUnit.C\n" + source.sub("", listed))
+    yield
+    files.write_text(listed)
+
+
+@contextmanager
 def _wmake_environment(installation: Installation) -> Iterator[dict[str, str]]:
-    if not installation.sourced:
-        with plain_name(debian.development_files(installation)) as project:
-            yield installation.environment | debian.wmake_variables(project)
-    elif shutil.which("wmake") and (installation.project / "src/OpenFOAM/lnInclude").is_dir():
+    if installation.sourced:
         yield installation.environment
     else:
-        raise PrerequisiteError(
-            f"The OpenFOAM in {installation.project} has no headers, or its wmake is not on the PATH. Source "
-            f"its etc/bashrc, and install its development package (openfoam{installation.version[1:]}-dev)."
-        )
+        with plain_name(debian.development_files(installation)) as project:
+            yield installation.environment | debian.wmake_variables(project)
 
 
 def _compile_failure(installation: Installation, log: Path) -> str:

@@ -1,0 +1,46 @@
+import os
+
+import pytest
+
+from foamopt.cluster.allocation import available_cores
+from foamopt.errors import InputError
+from foamopt.foam import mpi
+
+
+@pytest.fixture(autouse=True)
+def outside_any_job(monkeypatch):
+    for name in list(os.environ):
+        if name.startswith(("SLURM_", "PBS_", "NCPUS")):
+            monkeypatch.delenv(name)
+
+
+@pytest.mark.parametrize(
+    ("variables", "cores"),
+    [
+        ({}, 1),
+        ({"SLURM_NTASKS": "8"}, 1),
+        ({"SLURM_JOB_ID": "7", "SLURM_NTASKS": "8", "SLURM_JOB_CPUS_PER_NODE": "64"}, 8),
+        ({"SLURM_JOB_ID": "7", "SLURM_NTASKS": "1", "SLURM_CPUS_PER_TASK": "6"}, 6),
+        ({"SLURM_JOB_ID": "7", "SLURM_JOB_CPUS_PER_NODE": "72(x2),36"}, 180),
+        ({"PBS_JOBID": "7.head", "NCPUS": "4"}, 4),
+    ],
+)
+def test_cores_come_from_the_allocation_unless_they_are_asked_for(monkeypatch, variables, cores):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    assert available_cores(None) == cores
+    assert available_cores(3) == 3
+
+
+def test_several_nodes_keep_their_network(monkeypatch, tmp_path):
+    assert "OMPI_MCA_btl" in mpi.settings(2)
+    (tmp_path / "nodes").write_text("a\na\nb\nb\n")
+    monkeypatch.setenv("PBS_JOBID", "7.head")
+    monkeypatch.setenv("PBS_NODEFILE", str(tmp_path / "nodes"))
+    assert available_cores(None) == 4
+    assert not {"OMPI_MCA_btl", "OMPI_MCA_pml"} & set(mpi.settings(4))
+
+
+def test_no_cores_is_refused():
+    with pytest.raises(InputError, match="--np"):
+        available_cores(0)

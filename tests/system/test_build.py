@@ -1,0 +1,155 @@
+"""Finding OpenFOAM and building, with sources so small that they compile at once."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from system.processes import environment, wait_until, working_in
+
+from foamopt.errors import PrerequisiteError
+from foamopt.foam import build as building
+from foamopt.foam import debian
+from foamopt.foam.build import APPLICATIONS, build, build_folder
+from foamopt.foam.cache import cache_folder
+from foamopt.foam.installation import find_installation
+
+BUILD = """
+import logging, pathlib, sys
+from foamopt.foam import build
+logging.basicConfig(level=logging.INFO, stream=sys.stdout)
+build.SOLVER_SOURCES = pathlib.Path(sys.argv[1])
+build.build()
+"""
+
+
+@pytest.fixture
+def sources(tmp_path, monkeypatch):
+    """Small sources, and a cache with an awkward name that holds nothing but the headers."""
+    cache = tmp_path / "Zoë's cache"
+    cache.mkdir()
+    if not (installation := find_installation()).sourced:
+        headers = debian.development_files(installation)
+        (cache / headers.name).symlink_to(headers)
+    files = {
+        "richards/answer.C": "int answer() { return 42; }\n",
+        "richards/Make/files": "answer.C\nLIB = $(FOAM_USER_LIBBIN)/librichards\n",
+        "richards/Make/options": "",
+    }
+    for name in APPLICATIONS:
+        files[f"{name}/main.C"] = "int answer();\nint main() { return answer(); }\n"
+        files[f"{name}/Make/files"] = f"main.C\nEXE = $(FOAM_USER_APPBIN)/{name}\n"
+        files[f"{name}/Make/options"] = "EXE_LIBS = -L$(FOAM_USER_LIBBIN) -lrichards\n"
+    folder = tmp_path / "sources"
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    monkeypatch.setattr(building, "SOLVER_SOURCES", folder)
+    monkeypatch.setenv("FOAMOPT_CACHE", str(cache))
+    return folder
+
+
+def start_build(sources):
+    return subprocess.Popen([sys.executable, "-c", BUILD, sources], env=environment(), stdout=subprocess.PIPE)
+
+
+def answer_by_hand(toolchain):
+    return subprocess.run(["sh", "-c", '. "$0" && richardsFoam', toolchain.env_file]).returncode
+
+
+def test_rivals_build_once_after_a_killed_build_and_leave_the_sources_alone(sources):
+    before = sorted(sources.rglob("*"))
+    with start_build(sources) as killed:
+        wait_until(lambda: working_in(cache_folder()), "the build to start")
+        killed.kill()
+    assert any(cache_folder().glob("*unfinished*"))
+    wait_until(lambda: not working_in(cache_folder()), "the compiler to end")
+
+    rivals = [start_build(sources) for _ in range(3)]
+    output = b"".join(rival.communicate()[0] for rival in rivals)
+
+    assert [rival.returncode for rival in rivals] == [0, 0, 0]
+    assert output.count(b"Compiling") == 1
+    assert not any(cache_folder().glob("*unfinished*"))
+    assert answer_by_hand(build()) == 42
+    assert sorted(sources.rglob("*")) == before
+
+
+def test_a_build_that_lost_a_file_is_made_again_and_never_for_this_processor(sources, monkeypatch):
+    monkeypatch.setenv("FOAM_EXTRA_CXXFLAGS", "-march=native -DKEPT")
+    shutil.rmtree(build().bin.parent / "lib")
+    assert answer_by_hand(build()) == 42
+    log = next(cache_folder().glob("solvers*.log")).read_text()
+    assert "-DKEPT" in log
+    assert "=native" not in log
+
+
+def test_the_key_follows_the_sources_and_the_machine_but_not_wmakes_leavings(sources, monkeypatch):
+    first = build_folder(find_installation())
+    for name in ("richards/lnInclude/answer.C", "richards/Make/linux64Gcc/options"):
+        (sources / name).parent.mkdir()
+        (sources / name).write_text("left by wmake")
+    assert build_folder(find_installation()) == first
+
+    (sources / "richards/answer.C").write_text("int answer() { return 43; }\n")
+    edited = build_folder(find_installation())
+    monkeypatch.setattr("platform.machine", lambda: "another")
+    assert len({first, edited, build_folder(find_installation())}) == 3
+
+
+def test_a_compiler_error_is_quoted_with_the_log(sources):
+    (sources / "richards/answer.C").write_text("int answer() { return undeclared; }\n")
+    with pytest.raises(PrerequisiteError, match=r"(?s)answer\.C:1.*undeclared.*The log is .*\.log"):
+        build()
+    assert not build_folder(find_installation()).exists()
+
+
+def test_missing_packages_are_named(sources, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(PrerequisiteError, match=r"apt-get install .*make"):
+        build()
+
+
+def test_the_cache_follows_its_variables(monkeypatch, tmp_path):
+    monkeypatch.delenv("FOAMOPT_CACHE", raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", "")
+    assert cache_folder() == tmp_path / ".cache/foamopt"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "xdg"))
+    assert cache_folder() == tmp_path / "xdg/foamopt"
+    monkeypatch.setenv("FOAMOPT_CACHE", "~/own")
+    assert cache_folder() == tmp_path / "own"
+
+
+def test_a_sourced_openfoam_wins_but_must_be_from_openfoam_com(monkeypatch, tmp_path):
+    monkeypatch.setenv("WM_PROJECT_DIR", str(tmp_path))
+    with pytest.raises(PrerequisiteError, match="not an OpenFOAM installation"):
+        find_installation()
+
+    (tmp_path / "etc").mkdir()
+    (tmp_path / "etc/controlDict").touch()
+    with pytest.raises(PrerequisiteError, match=r"openfoam\.org"):
+        find_installation()
+
+    (tmp_path / "META-INFO").mkdir()
+    (tmp_path / "META-INFO/api-info").write_text("api=2412\npatch=0\n")
+    assert (find_installation().version, find_installation().sourced) == ("v2412", True)
+    with pytest.raises(PrerequisiteError, match="openfoam2412-dev"):
+        build()
+
+
+def test_a_damaged_tarball_is_refused(monkeypatch, tmp_path):
+    if find_installation().sourced:
+        pytest.skip("a sourced OpenFOAM has its own headers")
+    monkeypatch.setenv("FOAMOPT_CACHE", str(tmp_path))
+    (tmp_path / debian.TARBALL).write_bytes(os.urandom(100))
+    with pytest.raises(PrerequisiteError, match="damaged"):
+        build()
+
+
+def test_source_entries_come_from_the_machines_own():
+    one_line = "deb [signed-by=/key] file:/mirror stable main\ndeb-src file:/mirror stable main\n# deb old\n"
+    assert debian.source_entries(one_line) == "deb-src [signed-by=/key] file:/mirror stable main\n# deb old\n"
+    stanza = "Types: deb deb-src\nURIs: file:/mirror\n"
+    assert debian.source_entries(stanza) == "Types: deb-src\nURIs: file:/mirror\n"
