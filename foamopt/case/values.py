@@ -7,7 +7,7 @@ import re
 import sys
 import threading
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any
 
@@ -99,7 +99,8 @@ def _number(text: str) -> int | float:
 
 def _items(token: Token) -> list[Any]:
     if token.kind == "rows":
-        numbers = list(map(float, token.text.replace("(", " ").replace(")", " ").split()))
+        text = re.sub("//.*", "", token.text)
+        numbers = list(map(float, text.replace("(", " ").replace(")", " ").split()))
         _number(repr(min(max(map(abs, numbers)), 1e300)))
         return list(map(list, zip(numbers[::2], numbers[1::2], strict=True)))
     if token.kind == "dimensions":
@@ -115,6 +116,7 @@ def _items(token: Token) -> list[Any]:
     return [token.unquoted]
 
 
+@lru_cache(maxsize=1024)
 def _parse_list(text: str, check_lengths: bool) -> object:
     with _PARSING:
         grammar, lexer, parser = _parser()

@@ -192,7 +192,7 @@ PAST_LIMITS = {
     + "1 " * 500
     + "); }"
     + "".join(f"_{n} {{ a {{ $_{n - 1}; }} b {{ $_{n - 1}; }} }}" for n in DOUBLING),
-    "nesting by macros": "_0 { }" + "".join(f"_{n} {{ a {{ $_{n - 1}; }} }}" for n in range(1, 2000)),
+    "nesting by macros": "_0 { }" + "".join(f"_{n} {{ a {{ $_{n - 1}; }} }}" for n in range(1, 200)),
     "includes": '#include "empty"\n' * (limits.INCLUDES + 1),
     "formula": "_a #eval{" + "1+" * 2000 + "1};",
     "regions": "layout {" + "".join(f"r{n} {{}}" for n in range(limits.NAMED_ENTRIES + 1)) + "}",

@@ -32,7 +32,7 @@ DICTIONARIES = [
     'k 3; #include "<case>/parts/leaf"\nlist ( #include "parts/numbers" );',
 ]
 PARTS = {
-    "parts/outer": 'FoamFile { version 2.0; format ascii; class dictionary; object o; }\n#include "leaf"\nm $k;',
+    "parts/outer": 'FoamFile { version 2.0; format ascii; class dictionary; }\n#include "leaf"\nm $k;',
     "parts/leaf": "leaf $k;",
     "parts/numbers": "1 2 3\n",
 }

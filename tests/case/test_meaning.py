@@ -144,7 +144,8 @@ def test_load_cases_merge_over_the_shared_entries(tmp_path):
     text = """loadCases {
         usual { weight 0.5; }
         wet { initial { waterTable -3; } numerics { steps 5; } probes { low (1 1 -3); }
-              patches { inlet { box (0 0 0) (1 2 0); } } phases { rain { duration 1; } last { duration 9; } } }
+              patches { inlet { box (0 0 0) (1 2 0); } }
+              phases { rain { duration 1; } last { duration 9; } } }
         open { gravity off; phases { rain { boundary { inlet { type seepage; } } } } } }"""
     (shared,) = load(tmp_path).load_cases
     usual, wet, open_ = load(tmp_path, flow=text).load_cases

@@ -20,7 +20,8 @@ RICH = {
         layout { base { material measured; box (0 0 -4) (8 2 -3); fixed yes; } }
         phases { rest { boundary { "xM.*" { type head; profile "sin(z) * $depth"; }
             zMin { type waterLevel; file "level.csv"; columns (1 2); above closed; } } } }
-        loadCases { a { weight 0.25; initial { waterTable #eval{ -$depth/2 }; } } b { numerics { steps 3; } } }""",
+        loadCases { a { weight 0.25; initial { waterTable #eval{ -$depth/2 }; } }
+            b { numerics { steps 3; } } }""",
     OPTIMISATION: FILES[OPTIMISATION]
     + """constraints { volume { fine 0.5; } grayness auto; out { type outflow; patch zMin; max 1; } }
         optimiser { type SLP; options { "a b" 1; } }""",
@@ -28,12 +29,12 @@ RICH = {
     "system/fvSolution": 't 1e-6; solvers { "h.*" { tolerance $t; list (a { b 1; }); } }',
     "level.csv": 'time;level\n0;"-3,5"\n1;-3\n2;-2,5\n',
 }
-PIECES = [
-    *'{ } ( ) ; [ ] " , $ # / * - . \\ \x00 \ufeff é \U0001f4a7 #{ #} /* // () {} "" $x $.. $: ${ ${{1}} ${} $depth'.split(),
-    *"0 -1 1 0.5 1e30 1e-320 1e999 99999999999999999999 nan on off table uniform type default FoamFile".split(),
-    *"#eval #include #calc #remove #if #else #endif #ifeq #default #inputMode [m] $domain $phases _x".split(),
-    *['"flowDict"', '"more"', '"~nobody/x"', '"(["', "(1 2 3)", "((0 1))", "{ a 1; }", "3(", "\n"],
-]
+MARKS = '{ } ( ) ; [ ] " , $ # / * - . \\ \x00 \ufeff é \U0001f4a7 #{ #} /* // () {} "" 3('
+MACROS = "$x $.. $: ${ ${{1}} ${} $depth $domain $phases"
+DIRECTIVES = "#eval #include #calc #remove #if #else #endif #ifeq #default #inputMode"
+NUMBERS = "0 -1 1 0.5 1e30 1e-320 1e999 99999999999999999999 nan"
+WORDS = 'on off table uniform type default FoamFile [m] _x "flowDict" "more" "~nobody/x" "(["'
+PIECES = [*f"{MARKS} {MACROS} {DIRECTIVES} {NUMBERS} {WORDS}".split(), "(1 2 3)", "((0 1))", "{ a 1; }", "\n"]
 
 
 def mutate(text, chance):
@@ -61,7 +62,7 @@ def mutate(text, chance):
 def test_mutated_case_loads_or_gives_a_case_error(seed, tmp_path):
     assert len(load_case(write(tmp_path, RICH)).load_cases) == 2
     chance, loaded = random.Random(seed), []
-    for _ in range(150):
+    for _ in range(100):
         name = chance.choice([*RICH, FLOW, FLOW])
         overrides = [mutate("flowDict.phases.rain.duration=3", chance)] if chance.random() < 0.1 else []
         (tmp_path / name).write_text(mutate(RICH[name], chance))

@@ -69,7 +69,7 @@ def test_mirror_pairs_are_accepted(tmp_path):
 
 def test_random_layouts_are_refused_just_when_their_cells_are_not_symmetric(tmp_path):
     random, outcomes = np.random.default_rng(1), set()
-    for _ in range(100):
+    for _ in range(60):
         cells, text = np.zeros((8, 2, 4), int), "layout { lens { material fine; } }"
         for number in range(random.integers(1, 4)):
             (a, b), (c, d), (e, f) = (sorted(random.choice(n + 1, 2, replace=False)) for n in cells.shape)

@@ -89,7 +89,7 @@ def test_settings_follow_the_numbers_in_a_file_but_not_its_form(tmp_path):
 @pytest.mark.parametrize("count", [1, 2, 3, 15, 16, 17, 100_000])
 def test_inline_and_csv_tables_of_any_length(count, tmp_path):
     rows = [(time, time % 7 / 4) for time in range(count)]
-    inline = "\n".join(f"({time} {value})" for time, value in rows)
+    inline = "".join(f"({time} {value}) // (1 2)\n" for time, value in rows)
     assert series(load(tmp_path, edited(FLOW, "value 0.5;", f"value table {count}({inline});"))) == rows
     text = "".join(f"{time},{value}\n" for time, value in rows)
     assert series(load(tmp_path, FROM_FILE | {"rain.csv": text})) == rows
