@@ -13,8 +13,9 @@ from foamopt.case.text import is_file
 
 POLY_MESH = "constant/polyMesh"
 _PARTS = ("points", "faces", "owner", "neighbour", "boundary")
+_DICTIONARIES = re.compile(r"boundary|\w+Zones")
 # OpenFOAM reads a dictionary only in the header of these, and then a list of numbers.
-_LISTS = ("points", "faces", "owner", "neighbour", "cellLevel", "pointLevel", "refinementHistory")
+_LIST_CLASS = re.compile(rb"\w+(List|Set)|(vector|scalar|label)Field|refinementHistory")
 _HEADER_BYTES = 100_000
 
 _COMMENT = rb"//[^\n]*+|/\*.*?\*/"
@@ -42,6 +43,8 @@ def find_poly_mesh(folder: Path, report: Report, allow_code: bool) -> Path | Non
     mesh = folder / POLY_MESH
     if not mesh.is_dir():
         return None
+    if is_file(folder / "system/blockMeshDict"):
+        report.warn(Where("system/blockMeshDict"), f"is not used, as there is a {POLY_MESH}; remove one of them")
     missing = [part for part in _PARTS if not (is_file(mesh / part) or is_file(mesh / f"{part}.gz"))]
     if missing:
         report.error(Where(POLY_MESH), f"lacks {', '.join(missing)}; complete the mesh, or remove the folder")
@@ -61,9 +64,10 @@ def _screen(path: Path, where: Where) -> None:
         with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
             data = file.read(_HEADER_BYTES)
             header = _HEADER.match(data)
-            is_whole = header is not None and data[header.end() :].startswith(b"}")
-            is_list = path.name.partition(".")[0] in _LISTS or path.parent.name == "sets"
-            if header and is_whole and is_list:
+            if header and not data[header.end() :].startswith(b"}"):
+                header = None
+            entries = dict(re.findall(_ENTRY, header["entries"], re.DOTALL)) if header else {}
+            if header and _LIST_CLASS.fullmatch(entries.get(b"class", b"")) and not _DICTIONARIES.match(path.name):
                 data = data[: header.end()]
             else:
                 data += file.read(limits.MESH_DICTIONARY_BYTES)
@@ -71,7 +75,6 @@ def _screen(path: Path, where: Where) -> None:
         raise Invalid(f"cannot be read ({error}); write the mesh again") from None
     if len(data) > limits.MESH_DICTIONARY_BYTES:
         raise Invalid(f"is larger than the limit of {limits.MESH_DICTIONARY_BYTES // 10**6} MB; remove it")
-    entries = dict(re.findall(_ENTRY, header["entries"], re.DOTALL)) if header and is_whole else {}
     label_bytes = 8 if b"label=64" in entries.get(b"arch", b"") else 4
     _screen_text(data, label_bytes if entries.get(b"format") == b"binary" else 0, where)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from foamopt.case import limits
 from foamopt.case.expand import expand
-from foamopt.case.problems import Invalid, Report, runs_code, shorten
+from foamopt.case.problems import Invalid, Report, Where, runs_code, shorten
 from foamopt.case.text import is_file, plain, read_text
 from foamopt.case.tokens import Source, Token, scan
 from foamopt.case.tree import Dictionary, Entry, value_text
@@ -22,7 +22,6 @@ OWN_FILES = (
     "system/fvSolution",
 )
 
-_HEADER = "FoamFile\n{{\n    version 2.0;\n    format ascii;\n    class dictionary;\n    object {};\n}}\n"
 _LOADS_CODE = re.compile(r"libs|\w*Libs|code|code[A-Z]\w*|InfoSwitches|OptimisationSwitches")
 # OpenFOAM takes a quoted "#calc" for the directive, and expands macros in some strings.
 _RUNS_CODE = re.compile(r"coded|\w*Coded|systemCall$|[#$]|.*\$[{\w]", re.DOTALL)
@@ -42,10 +41,12 @@ def read_own_files(folder: Path, report: Report, allow_code: bool) -> dict[str, 
                     if entry.path == ("blocks",):
                         _check_cells(entry)
             if len(report.errors) == before:
-                header = "" if "FoamFile" in dictionary.entries else _HEADER.format(path.name)
-                first = dictionary.entries.pop("FoamFile", None)
-                dictionary.entries = ({"FoamFile": first} if first else {}) | dictionary.entries
-                texts[name] = header + (_as_written(path) or dictionary.text())
+                header = {key: entry for key, entry in dictionary.entries.items() if key == "FoamFile"}
+                dictionary.entries = header | dictionary.entries  # OpenFOAM wants it first
+                texts[name] = _as_written(path) or dictionary.text()
+    for name in ("0", "system/richardsDict"):
+        if (folder / name).exists():
+            report.warn(Where(name), "is not used, as it is made from system/flowDict; remove it")
     return texts
 
 

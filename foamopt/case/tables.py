@@ -19,6 +19,11 @@ from foamopt.case.text import plain, read_text
 from foamopt.case.tokens import NUMBER
 
 _NUMBER = re.compile(NUMBER)
+_COMMENT = re.compile(r"//|#(?![A-Z#][A-Z#/0]*[!?]?\s*[,;\t])")  # but not a spreadsheet's #N/A
+_FIRST_COLUMN = {
+    "value": re.compile(r"(t|time)\b", re.IGNORECASE),
+    "values": re.compile(r"(h|head|pressure|psi)\b", re.IGNORECASE),
+}
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -49,17 +54,20 @@ def table_of(record: Record, inline: str, context: Context) -> Measurements:
     name = f"{source.name} {show(columns)}" if columns else source.name
     if name not in context.tables:
         where = Where(source.name, 0, record.where.entry)
-        context.tables[name] = read_csv(read_text(source.path), where, columns)
+        context.tables[name] = read_csv(read_text(source.path), where, columns, _FIRST_COLUMN[inline])
     table: Measurements = context.tables[name]
     return table
 
 
-def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) -> Measurements:
-    """`columns` count from 1. Titles and headers are passed over, but never a row of data."""
+def read_csv(text: str, where: Where, columns: tuple[int, int] | None, first_name: re.Pattern[str]) -> Measurements:
+    """`columns` count from 1. Titles and headers are passed over, but never a row of data.
+
+    A header that has `first_name` over the second column alone swaps the two.
+    """
     numbered = [
         (number, stripped)
         for number, line in enumerate(plain(text).split("\n"), 1)
-        if (stripped := line.strip(" ")).strip(',;|\t" ') and not stripped.startswith(("#", "//"))
+        if (stripped := line.strip(" ")).strip(',;|\t" ') and not _COMMENT.match(stripped)
     ]
     if len(numbered) > limits.TABLE_ROWS + 100:
         raise Invalid(f"has more rows than the limit of {limits.TABLE_ROWS:,}; thin it out", where)
@@ -73,6 +81,7 @@ def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) ->
         raise Invalid(
             "has no rows of numbers; give two columns of plain numbers, not dates or times of day", where
         )
+    header = dict(enumerate(table[start - 1])) if start else {}
     table, line_numbers = table[start:], [number for number, _ in numbered[start:]]
     located = Measurements([], where, line_numbers)
 
@@ -84,6 +93,8 @@ def read_csv(text: str, where: Where, columns: tuple[int, int] | None = None) ->
             f"has {len(filled)} columns of numbers; choose two, as in columns (1 2); "
             "with decimal commas, separate the columns by semicolons",
         )
+    if not columns and first_name.match(header.get(second, "")) and not first_name.match(header.get(first, "")):
+        first, second = second, first
     cells: list[str] = []
     for index, row in enumerate(table):
         if max(first, second) >= len(row):
@@ -111,10 +122,9 @@ def _count_numbers(row: list[str]) -> int:
 
 
 def _data_columns(row: list[str]) -> tuple[int, int]:
-    """The first two columns, after any empty ones at the sheet's left edge."""
+    """The first two columns that are not empty."""
     filled = [index for index, cell in enumerate(row) if cell]
-    first = filled[0] if len(filled) > 1 else 0
-    return first, first + 1
+    return (filled[0], filled[1]) if len(filled) > 1 else (0, 1)
 
 
 def _first_row(table: list[list[str]], columns: tuple[int, int] | None, spaced: bool) -> int:
@@ -127,9 +137,8 @@ def _first_row(table: list[list[str]], columns: tuple[int, int] | None, spaced: 
 
     def is_damaged_data(row: list[str]) -> bool:
         first, second = chosen(row)
-        if _is_number(first) and not spaced:
-            return True
-        return (_is_number(first) or _is_number(second)) and not re.search(r"[^\W\d]{4}", " ".join(row))
+        is_title = spaced and re.search(r"[^\W\d]{4}", " ".join(row))
+        return (_is_number(first) or _is_number(second)) and not is_title
 
     start = next((index for index, row in enumerate(table) if is_data(row)), len(table))
     while 0 < start < len(table) and is_damaged_data(table[start - 1]):
@@ -156,7 +165,7 @@ def _numbers(cells: list[str], table: Measurements) -> list[float]:
         if not _NUMBER.fullmatch(text) or abs(number := float(text)) > limits.MAGNITUDE:
             found = f"'{shorten(cell)}'" if cell else "an empty cell"
             raise table.fault(
-                index // 2, f"expected a plain number, found {found}; correct or remove the row"
+                index // 2, f"expected a plain number, such as -1200.5, found {found}; correct or remove the row"
             )
         numbers.append(number)
     return numbers

@@ -9,6 +9,7 @@ from case.small_case import FLOW, edited, load, openfoam, problem, problems, wri
 
 from foamopt.case import load_case
 from foamopt.errors import CaseError
+from foamopt.foam.render import own_text
 
 BLOCK_MESH = """\
 scale 0.01;  length 8;
@@ -26,7 +27,7 @@ OWN_MESH = {"system/blockMeshDict": BLOCK_MESH.encode("utf-16"), "system/resolut
 def poly_mesh(request, tmp_path_factory):
     """What blockMesh makes of the files as they are handed on."""
     case = load(tmp_path_factory.mktemp("case"), OWN_MESH | {"system/controlDict": CONTROL % request.param})
-    rendered = write(tmp_path_factory.mktemp("rendered"), dict(case.own_files))
+    rendered = write(tmp_path_factory.mktemp("rendered"), {name: own_text(case, name) for name in case.own_files})
     log = openfoam(rendered, "blockMesh")
     assert "nCells: 72" in log and "name: drain" in log
     return rendered / "constant/polyMesh"
@@ -70,6 +71,11 @@ def test_code_in_a_mesh_is_refused(part, old, code, meshed):
     with pytest.raises(CaseError, match=f"polyMesh/{part}.*can run code"):
         load_case(meshed)
     assert load_case(meshed, allow_code=True).has_own_mesh
+
+
+def test_files_that_are_not_used_bring_a_warning(meshed):
+    warnings = load(meshed, OWN_MESH | {"0/h": ""}).warnings
+    assert [warning.split(", as")[0] for warning in warnings] == ["0: is not used", "system/blockMeshDict: is not used"]
 
 
 def test_incomplete_mesh(meshed):
