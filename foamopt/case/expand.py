@@ -212,7 +212,7 @@ class _Expander:
     def items(self, token: Token, stream: Stream, scope: Dictionary) -> Value:
         """What one token of a value stands for."""
         if token.kind == "{":
-            inner = Dictionary(owner=Entry(token, [], parent=scope))
+            inner = Dictionary(owner=Entry(token._replace(text="(...)"), [], parent=scope))
             self.block(stream, inner, next(self.layers), token)
             return [inner]
         if token.kind == "macro":

@@ -11,7 +11,7 @@ from foamopt.case import formula, limits, schema
 from foamopt.case.geometry import Surface, read_patches, show_box
 from foamopt.case.grid import Grid
 from foamopt.case.kinds import Context, check_name
-from foamopt.case.model import SIDES, Boundary, Initial, LoadCase, Numerics, Phase, Series, Vector
+from foamopt.case.model import SIDES, Boundary, Initial, LoadCase, Numerics, Patch, Phase, Series, Vector
 from foamopt.case.patterns import matching
 from foamopt.case.problems import Invalid, Report, Reported, Where, shorten, show, suggest
 from foamopt.case.sections import Record, Section
@@ -73,45 +73,47 @@ def read_weights(load_cases: Record) -> dict[str, float]:
 
 def read_flow(name: str, weight: float, record: Record, grid: Grid | None, context: Context) -> Flow:
     """`grid` is None on the case's own mesh, whose patches are known only after meshing."""
-    report = context.report
-    patches, surface, patch_names = None, None, None
+    report, faults = context.report, context.report.faults
+    patches: tuple[Patch, ...] = ()
+    surface, patch_names = None, None
     with report.part(record.at("patches")):
         patches, surface = read_patches(record["patches"], grid, report)
         if grid and not record["patches"].is_broken:
             patch_names = [*record["patches"].named, *SIDES]
+    covered = [patch for patch, (_, faces) in surface.faces().items() if not faces] if surface else []
+
+    phases, conditions = [], {}
+    with report.part(record.at("phases")):
+        for phase_name in record["phases"].complete(report):
+            with report.part(record["phases"].at(phase_name)):
+                phase, boundaries = record["phases"][phase_name], []
+                for patch, key in _patches_named(phase["boundary"], patch_names, covered, report).items():
+                    conditions[phase_name, patch] = phase["boundary"].at(key)
+                    with report.part(conditions[phase_name, patch]):
+                        if (condition := phase["boundary"][key])["type"] != "closed":
+                            boundaries.append(_boundary(patch, condition, phase, surface, context))
+                            _check_gravity(condition["type"], record, name)
+                phases.append(Phase(phase_name, phase["duration"], tuple(boundaries)))
+    is_whole = report.faults == faults
+
     probes = {}
     with report.part(record.at("probes")):
         for probe in record["probes"].named:
             with report.part(record["probes"].at(probe)):
                 probes[probe] = _probe(record["probes"][probe], grid)
-
-    phases, conditions = [], {}
-    covered = [patch for patch, (_, faces) in surface.faces().items() if not faces] if surface else []
-    for phase_name in record["phases"].named:
-        with report.part(record["phases"].at(phase_name)):
-            phase, boundaries = record["phases"][phase_name], []
-            for patch, key in _patches_named(phase["boundary"], patch_names, report).items():
-                with report.part(where := phase["boundary"].at(key)):
-                    conditions[phase_name, patch] = where
-                    condition = phase["boundary"][key]
-                    if condition["type"] == "closed" or (patch in covered and patch != key):
-                        continue
-                    if patch in covered and patch in SIDES:
-                        raise Invalid("selects nothing, as patches cover this side; name one of them instead")
-                    boundaries.append(_boundary(patch, condition, phase, surface, context))
-                    if condition["type"] in ("freeDrainage", "waterLevel") and not record["gravity"]:
-                        of = f" in the load case '{name}'" if name else ""
-                        raise Invalid(f"{condition['type']} needs gravity{of}; set gravity on, or use head")
-            phases.append(Phase(phase_name, phase["duration"], tuple(boundaries)))
-
     numerics = _numerics(record["numerics"], phases)
-    start = record["initial"]
-    initial = Initial("head", start["head"]) if start["head"] is not None else None
-    initial = initial or Initial("waterTable", start["waterTable"])
-    if patches is None:
+    if not is_whole:  # later checks would find fault with what is missing
         raise Reported
+    head, table = record["initial"]["head"], record["initial"]["waterTable"]
+    initial = Initial("waterTable", table) if head is None else Initial("head", head)
     load_case = LoadCase(name, weight, record["gravity"], initial, patches, tuple(phases), probes, numerics)
     return Flow(load_case, record, surface, conditions)
+
+
+def _check_gravity(condition: str, record: Record, load_case: str) -> None:
+    if condition in ("freeDrainage", "waterLevel") and not record["gravity"]:
+        of = f" in the load case '{load_case}'" if load_case else ""
+        raise Invalid(f"{condition} needs gravity{of}; set gravity on, or use head")
 
 
 def _probe(point: Vector, grid: Grid | None) -> Vector:
@@ -123,16 +125,20 @@ def _probe(point: Vector, grid: Grid | None) -> Vector:
     return point
 
 
-def _patches_named(boundary: Record, known: list[str] | None, report: Report) -> dict[str, str]:
+def _patches_named(
+    boundary: Record, known: list[str] | None, covered: list[str], report: Report
+) -> dict[str, str]:
     """The key that gives each patch its condition: its own name, or else the last pattern that fits."""
     by_pattern: dict[str, str] = {}
     by_name = {}
-    for key in boundary.named:
+    for key in boundary.complete(report):
         with report.part(boundary.at(key)):
             if boundary.entries[key].key.kind == "string" and known and key not in known:
                 if not (patches := matching(key, known)):
                     raise Invalid(f"this pattern fits no patch; {suggest(key, known)}")
-                by_pattern |= dict.fromkeys(patches, key)
+                by_pattern |= {patch: key for patch in patches if patch not in covered}
+            elif key in covered and key in SIDES:
+                raise Invalid("selects nothing, as patches cover this side; name one of them instead")
             elif known is None or key in known:
                 by_name[check_name(key)] = key
             else:

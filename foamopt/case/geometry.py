@@ -145,7 +145,7 @@ def read_patches(
 ) -> tuple[tuple[Patch, ...], Surface | None]:
     patches = []
     blocks = {side: _on_side(grid.whole, index, grid) for index, side in enumerate(SIDES)} if grid else {}
-    for name in record.named:
+    for name in record.complete(report):
         with report.part(record.at(name)):
             box = record[name]["box"]
             if grid:

@@ -155,4 +155,4 @@ def _read_flow_dict(record: Record, materials: Record | None, own_mesh: bool, co
         with report.part(flow_record.where):
             flow = read_flow(name, weights.get(name, 0.0), flow_record, grid, context)
             load_cases.append(symmetry.with_images(flow, report))
-    return Subject(materials, domain, layout, load_cases, own_mesh)
+    return Subject(materials, domain, layout, load_cases if len(load_cases) == len(flows) else [], own_mesh)

@@ -106,9 +106,11 @@ def _table(law: Record, material: Record, context: Context) -> Law:
     heads = [table.rows[index][0] for index in order]
     values = [min(max((table.rows[index][1] - dry) / (wet - dry), 0.0), 1.0) for index in order]
     last = table.rows[order[-1]][1]
+    # A curve may stop short of saturation, unless it then looks like another quantity than the default.
+    is_plausible = values[-1] >= 0.9 and not math.isclose(last, material["porosity"], rel_tol=0.02)
     if values[-1] >= 1 - _ROUNDING:
         values[-1] = 1.0
-    elif heads[-1] < 0 and values[-1] >= 0.9 and not math.isclose(last, material["porosity"], rel_tol=0.02):
+    elif heads[-1] < 0 and (is_plausible or "quantity" in law.entries):
         heads.append(0.0)
         values.append(1.0)
     else:

@@ -44,7 +44,9 @@ def find_poly_mesh(folder: Path, report: Report, allow_code: bool) -> Path | Non
     if not mesh.is_dir():
         return None
     if is_file(folder / "system/blockMeshDict"):
-        report.warn(Where("system/blockMeshDict"), f"is not used, as there is a {POLY_MESH}; remove one of them")
+        report.warn(
+            Where("system/blockMeshDict"), f"is not used, as there is a {POLY_MESH}; remove one of them"
+        )
     missing = [part for part in _PARTS if not (is_file(mesh / part) or is_file(mesh / f"{part}.gz"))]
     if missing:
         report.error(Where(POLY_MESH), f"lacks {', '.join(missing)}; complete the mesh, or remove the folder")
@@ -67,7 +69,11 @@ def _screen(path: Path, where: Where) -> None:
             if header and not data[header.end() :].startswith(b"}"):
                 header = None
             entries = dict(re.findall(_ENTRY, header["entries"], re.DOTALL)) if header else {}
-            if header and _LIST_CLASS.fullmatch(entries.get(b"class", b"")) and not _DICTIONARIES.match(path.name):
+            if (
+                header
+                and _LIST_CLASS.fullmatch(entries.get(b"class", b""))
+                and not _DICTIONARIES.match(path.name)
+            ):
                 data = data[: header.end()]
             else:
                 data += file.read(limits.MESH_DICTIONARY_BYTES)

@@ -18,7 +18,7 @@ _ROUNDING = 1e-4  # of fractions that were typed with a few digits
 
 @dataclass(frozen=True)
 class Subject:
-    """What the optimisation refers to. A part is None, or left out, if it was wrong."""
+    """What the optimisation refers to. A part is None, or empty, if it was wrong."""
 
     materials: Record | None
     domain: Domain | None

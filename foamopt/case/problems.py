@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -38,8 +39,10 @@ class Report:
         # Load cases share entries, so the same message may come twice.
         self.errors: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
+        self.faults = 0  # errors, repeated ones too, and checks that were left out because of them
 
     def error(self, where: Where, message: str) -> None:
+        self.faults += 1
         self.errors[_printable(f"{where}: {message}")] = None
         if len(self.errors) >= limits.PROBLEMS:
             raise CaseError(*self.errors, f"Reading stopped after {limits.PROBLEMS} errors.")
@@ -55,7 +58,7 @@ class Report:
         except Invalid as problem:
             self.error(problem.where or where, str(problem))
         except Reported:
-            pass
+            self.faults += 1
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
@@ -77,6 +80,7 @@ def runs_code(what: str) -> str:
 
 
 def shorten(text: str, length: int = 60) -> str:
+    text = re.sub(r"\s*\n\s*", " ", text[: 10 * length])
     return text if len(text) <= length else text[: length - 3] + "..."
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from foamopt.case import limits
 from foamopt.case.kinds import Choice, Context, Kind, check_name, expected
-from foamopt.case.problems import Invalid, Reported, Where, nearest, runs_code, suggest
+from foamopt.case.problems import Invalid, Report, Reported, Where, nearest, runs_code, suggest
 from foamopt.case.text import read_text
 from foamopt.case.tree import Dictionary, Entry, value_text
 
@@ -40,6 +40,11 @@ class Record:
 
     def at(self, name: str) -> Where:
         return self.entries[name].where if name in self.entries else self.where
+
+    def complete(self, report: Report) -> list[str]:
+        """The named entries. If some may be missing, that counts as a fault of the part that asks."""
+        report.faults += self.is_broken
+        return self.named
 
     def refer(self, name: str, what: str, where: Where) -> str:
         """Checks that `name` is one of the named entries."""

@@ -59,7 +59,9 @@ def table_of(record: Record, inline: str, context: Context) -> Measurements:
     return table
 
 
-def read_csv(text: str, where: Where, columns: tuple[int, int] | None, first_name: re.Pattern[str]) -> Measurements:
+def read_csv(
+    text: str, where: Where, columns: tuple[int, int] | None, first_name: re.Pattern[str]
+) -> Measurements:
     """`columns` count from 1. Titles and headers are passed over, but never a row of data.
 
     A header that has `first_name` over the second column alone swaps the two.
@@ -93,7 +95,11 @@ def read_csv(text: str, where: Where, columns: tuple[int, int] | None, first_nam
             f"has {len(filled)} columns of numbers; choose two, as in columns (1 2); "
             "with decimal commas, separate the columns by semicolons",
         )
-    if not columns and first_name.match(header.get(second, "")) and not first_name.match(header.get(first, "")):
+    if (
+        not columns
+        and first_name.match(header.get(second, ""))
+        and not first_name.match(header.get(first, ""))
+    ):
         first, second = second, first
     cells: list[str] = []
     for index, row in enumerate(table):
@@ -165,7 +171,8 @@ def _numbers(cells: list[str], table: Measurements) -> list[float]:
         if not _NUMBER.fullmatch(text) or abs(number := float(text)) > limits.MAGNITUDE:
             found = f"'{shorten(cell)}'" if cell else "an empty cell"
             raise table.fault(
-                index // 2, f"expected a plain number, such as -1200.5, found {found}; correct or remove the row"
+                index // 2,
+                f"expected a plain number, such as -1200.5, found {found}; correct or remove the row",
             )
         numbers.append(number)
     return numbers

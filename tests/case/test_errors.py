@@ -129,6 +129,15 @@ def test_mistake_in_an_included_file_names_that_file(tmp_path):
     assert message.startswith("system/steps:3: numerics.steps: ")
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("value 0.5", "value x"), ("(5 2 0)", "(5 2 -9)"), ("duration 2", "duration 0"), ("rain {", "$a; b {")],
+)
+def test_mistake_in_the_flow_is_not_blamed_on_the_objective(old, new, tmp_path):
+    objective = "objective { type inflow; patch inlet; phase rain; }"
+    assert problem(tmp_path, edited(FLOW, old, new), optimisation=objective).startswith(FLOW)
+
+
 def test_all_mistakes_are_reported_at_once(tmp_path):
     files = {
         MATERIALS: FILES[MATERIALS].replace("0.4;", "4;").replace("n 2;", "n 0.5;").replace("40;", "40"),

@@ -37,6 +37,21 @@ WORDS = 'on off table uniform type default FoamFile [m] _x "flowDict" "more" "~n
 PIECES = [*f"{MARKS} {MACROS} {DIRECTIVES} {NUMBERS} {WORDS}".split(), "(1 2 3)", "((0 1))", "{ a 1; }", "\n"]
 
 
+def mutate_gently(text, chance):
+    """The syntax stays right, so that the checks of meaning are reached."""
+    numbers = [*NUMBERS.split()[:5], "2", "-2", "8", "0.999999", "1e-30"]
+    pattern, choices = chance.choice(
+        [
+            (r"-?\b[0-9][0-9.]*", numbers),
+            (r"-?\b[0-9][0-9.]*", numbers),
+            (r"\b[a-zA-Z]\w+", re.findall(r"\b[a-zA-Z]\w+", text)),
+            (r"(?<![\w$.:])\w+ [^;{}]*;|\w+ \{[^{}]*\}|.$", ["", *re.findall(r"\b\w+ [^;{}]*;", text)]),
+        ]
+    )
+    found = chance.choice(list(re.finditer(pattern, text)) or [re.search("$", text)])
+    return text[: found.start()] + chance.choice(choices) + text[found.end() :]
+
+
 def mutate(text, chance):
     tokens = re.findall(r'\s+|"[^"]*"|[\w.$#-]+|.', text)
     for _ in range(chance.choice([1, 1, 1, 2, 4])):
@@ -65,7 +80,7 @@ def test_mutated_case_loads_or_gives_a_case_error(seed, tmp_path):
     for _ in range(100):
         name = chance.choice([*RICH, FLOW, FLOW])
         overrides = [mutate("flowDict.phases.rain.duration=3", chance)] if chance.random() < 0.1 else []
-        (tmp_path / name).write_text(mutate(RICH[name], chance))
+        (tmp_path / name).write_text(chance.choice([mutate, mutate_gently])(RICH[name], chance))
         try:
             json.dumps(load_case(tmp_path, overrides).settings, allow_nan=False)
             loaded.append(True)

@@ -27,7 +27,9 @@ OWN_MESH = {"system/blockMeshDict": BLOCK_MESH.encode("utf-16"), "system/resolut
 def poly_mesh(request, tmp_path_factory):
     """What blockMesh makes of the files as they are handed on."""
     case = load(tmp_path_factory.mktemp("case"), OWN_MESH | {"system/controlDict": CONTROL % request.param})
-    rendered = write(tmp_path_factory.mktemp("rendered"), {name: own_text(case, name) for name in case.own_files})
+    rendered = write(
+        tmp_path_factory.mktemp("rendered"), {name: own_text(case, name) for name in case.own_files}
+    )
     log = openfoam(rendered, "blockMesh")
     assert "nCells: 72" in log and "name: drain" in log
     return rendered / "constant/polyMesh"
@@ -75,7 +77,10 @@ def test_code_in_a_mesh_is_refused(part, old, code, meshed):
 
 def test_files_that_are_not_used_bring_a_warning(meshed):
     warnings = load(meshed, OWN_MESH | {"0/h": ""}).warnings
-    assert [warning.split(", as")[0] for warning in warnings] == ["0: is not used", "system/blockMeshDict: is not used"]
+    assert [warning.split(", as")[0] for warning in warnings] == [
+        "0: is not used",
+        "system/blockMeshDict: is not used",
+    ]
 
 
 def test_incomplete_mesh(meshed):

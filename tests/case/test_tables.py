@@ -130,10 +130,10 @@ def test_retention_table_becomes_effective_saturation(retention, tmp_path):
 
 def test_conductivity_table_becomes_relative_and_reaches_saturation(tmp_path):
     files = with_laws(
-        "values ((-9 0.2) (0 1));", "type table; quantity absolute; values ((-50 0.25) (-1 2.4));"
+        "values ((-9 0.2) (0 1));", "type table; quantity absolute; values ((-50 0.25) (-1 1.5));"
     )
     heads, values = load(tmp_path, files).materials[0].conductivity.coefficients
-    assert (heads.value, values.value) == ((-50, -1, 0), (0.1, 0.96, 1))
+    assert (heads.value, values.value) == ((-50, -1, 0), (0.1, 0.6, 1))
 
 
 @pytest.mark.parametrize(
