@@ -150,7 +150,10 @@ class _Expander:
             return
         if override := self.early.get(entry.path):  # set at once, so that the macros below see it
             entry, mode = self.override_entry(override, scope), "#overwrite"
-        if entry.name not in scope.entries or mode == "#merge":
+        old = scope.entries.get(entry.name)
+        if old and old.layer == layer and scope.path[-1:] == ("phases",) and mode == "#merge":
+            self.report.warn(entry.where, "given twice, and merged into one phase; to repeat it, rename one")
+        if old is None or mode == "#merge":
             scope.merge(entry)
         elif mode == "#overwrite":
             scope.put(entry)

@@ -58,6 +58,7 @@ def load_case(
     with report.part(Where(MATERIALS)):
         materials = read_materials(records[MATERIALS]["materials"], context)
     subject = _read_flow_dict(records[FLOW], records[MATERIALS].values.get("materials"), own_mesh, context)
+    assert report.errors or not report.faults, "a part of the case was left out without an error"
     optimisation = None
     if OPTIMISATION in records:
         mismatches = Report() if flow_only else report

@@ -115,6 +115,12 @@ def test_numerics(text, fields, tmp_path):
     assert load(tmp_path, flow=f"numerics {{ {text} }}").load_cases[0].numerics == Numerics(**fields)
 
 
+def test_phase_that_is_pasted_twice_brings_a_warning(tmp_path):
+    (warning,) = load(tmp_path, edited(FLOW, "rest {", "rain { duration 1; } rest {")).warnings
+    assert "phases.rain: given twice" in warning
+    assert load(tmp_path, flow="phases { rain { duration 1; } }").warnings == ()
+
+
 def test_subdivide_counts_from_its_side(tmp_path):
     domain = load(tmp_path, flow="domain { subdivide { zMax (3 2); zMin (4); } }").domain
     assert domain.mesh_cells == ((1,) * 8, (1, 1), (4, 1, 2, 3))
