@@ -46,3 +46,6 @@ class Optimiser(Protocol):
 
         Given the memory as it was at a call of `monitor.solved`, it goes on as it did from there.
         """
+
+    def carry_over(self, memory: Memory) -> Memory:
+        """The part of its memory that helps with a similar problem, begun where this one ended."""

@@ -40,6 +40,10 @@ class Limit:
     margin: float = 0  # the optimiser aims this far inside the bound, in units of the scale
 
     @property
+    def key(self) -> str:
+        return f"{self.side} {self.name}"
+
+    @property
     def factor(self) -> float:
         return (1 if self.side == "max" else -1) / self.scale
 

@@ -1,6 +1,7 @@
 """SNOPT and IPOPT, through pyoptsparse."""
 
 import logging
+import shutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -105,6 +106,10 @@ class PyOptSparse:
             log.info("%s: %s", self.name, inform.message)
         x = nearest_feasible(problem.variables, problem.rows, session.best.x)
         return Outcome(session.best if x is session.best.x else problem.evaluate(x), ending)
+
+    def carry_over(self, memory: Memory) -> Memory:
+        shutil.rmtree(self.folder / "replay", ignore_errors=True)
+        return {}
 
 
 def _mixture(problem: Problem, x: Floats) -> Floats:

@@ -15,7 +15,8 @@ from foamopt.optimise.problem import FEASIBILITY, Point, Problem
 
 _GROWTH, _SHRINKAGE = 1.3, 0.5
 _SMALLEST_MOVE = 1e-5
-_ELASTIC_COSTS = (1e1, 1e3, 1e5)  # of violating a linearised constraint, tried in turn
+_MOST_VIOLATION = 0.1  # that a step may cause, whatever it gains
+_ELASTIC_COSTS = (1e1, 1e2, 1e3, 1e5)  # of violating a linearised constraint, tried in turn
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class SLP:
     """Every iterate meets the linear rows exactly."""
 
     move_limit: float = 0.3
-    tolerance: float = 5e-4
+    tolerance: float = 2e-4
     name = "SLP"
 
     @property
@@ -43,6 +44,9 @@ class SLP:
         jacobian = problem.jacobian(point)
         memory.setdefault("limits", np.full(len(start), self.move_limit))
         memory.setdefault("direction", np.zeros(len(start)))
+        if len(memory.get("weights", ())) != len(problem.limits):
+            memory.pop("basis", None)
+            memory.pop("weights", None)
         memory.setdefault("weights", np.zeros(len(problem.limits)))
         memory.setdefault("first_objective", np.array(point.objective))
         linear = stack(problem.rows, len(start))
@@ -62,7 +66,8 @@ class SLP:
             try:
                 trial = problem.evaluate(step.x)
                 gain = _merit(point, step.weights) - _merit(trial, step.weights)
-                if gain > 0:
+                accepted = gain > 0 and trial.violation <= max(point.violation, _MOST_VIOLATION)
+                if accepted:
                     point, jacobian = trial, problem.jacobian(trial)
             except SolverError as error:
                 monitor.failed(error)
@@ -71,13 +76,17 @@ class SLP:
                 memory["limits"] = _shorter(memory["limits"], move)
                 continue
             failures = 0
-            if gain > 0:
+            if accepted:
                 memory["limits"] = self._adapted(memory["limits"], move, memory["direction"])
                 memory["direction"] = np.where(move == 0, memory["direction"], np.sign(move))
             else:
                 memory["limits"] = _shorter(memory["limits"], move)
             memory["x"], memory["weights"] = point.x, step.weights
-            monitor.solved(trial, accepted=gain > 0)
+            monitor.solved(trial, accepted=accepted)
+
+    def carry_over(self, memory: Memory) -> Memory:
+        limits = np.clip(2 * memory["limits"], self.move_limit / 4, self.move_limit)
+        return {"limits": limits, "weights": memory["weights"], "basis": memory["basis"]}
 
     def _adapted(self, limits: Floats, move: Floats, direction: Floats) -> Floats:
         """A variable that turns round has passed its optimum; one that keeps on may go faster."""
@@ -116,7 +125,7 @@ def _plan(linear: LinearProgramme, point: Point, jacobian: Floats, memory: Memor
         memory["basis"] = vertex.basis
         target, remaining = vertex.x[:size], vertex.x[size:] / size
         multipliers = np.abs(vertex.row_duals[len(linear.lower) :])
-        if remaining.sum() <= 0.9 * violation.sum() + 1e-9:
+        if remaining.sum() <= 0.5 * violation.sum() + 1e-9:
             break
     # Any weight from the multiplier to the elastic cost makes the step one of descent.
     weights = np.minimum(np.maximum(1.5 * multipliers, memory["weights"] / 2), elastic_cost)

@@ -5,20 +5,24 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from foamopt.errors import OptimiserError, SolverError
+import numpy as np
+
+from foamopt.errors import ForwardError, OptimiserError, SolverError
 from foamopt.evaluator import Evaluator
-from foamopt.optimise.optimiser import Optimiser, Outcome
+from foamopt.optimise.optimiser import Optimiser
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.slp import SLP
 from foamopt.study.formulation import Formulation, Stage
 from foamopt.study.held_steps import HeldSteps, Response
+from foamopt.study.progress import describe
 from foamopt.study.state import Row, Solved, State
 
 log = logging.getLogger("foamopt")
 
 _STALE_STEPS = 0.005  # the share of the objective by which held steps may be off at a stage's end
 _MAX_REPEATS = 2
-_MAX_ROUNDINGS = 4
+_NEGLIGIBLE_LOSS = 1e-3  # by rounding, as a share of the objective's scale
+_MAX_TIGHTENINGS = 3
 
 
 class Course:
@@ -35,6 +39,7 @@ class Course:
     ) -> None:
         self.state = state
         self._formulation, self._optimiser, self._keep, self._show = formulation, optimiser, keep, show
+        self._evaluator = evaluator
         self._physics = HeldSteps(evaluator, state.response)
         self._memory = dict(state.memory)
 
@@ -44,38 +49,17 @@ class Course:
             stage = self._stage
             if self.state.needs_steps:
                 self._begin(stage)
-            # Only SLP can take a few short steps from a design that lies on its bounds.
-            optimiser = self._optimiser
-            if stage.gray_penalty and not isinstance(optimiser, SLP):
-                optimiser = SLP()
             problem = self._problem(stage)
-            outcome = optimiser.minimise(problem, self.state.x, self._memory, self)
+            outcome = self._optimiser_of(stage).minimise(problem, self.state.x, self._memory, self)
             if outcome.ending == "stopped" and not self._stage_is_spent():
                 return False
             if outcome.ending == "infeasible" and stage.iterations is None:
                 self._refuse(problem, outcome.point)
-            self._end(stage, outcome)
-        return True
-
-    def tighten(self, discrete: Mapping[str, float]) -> bool:
-        """If the rounded design breaks a bound, go back to prepare another that aims further inside."""
-        broken = [limit for limit in self.flow_limits if limit.excess(discrete[limit.name]) > 0]
-        if not broken or self.state.roundings + 1 == _MAX_ROUNDINGS:
-            return False
-        tightening = dict(self.state.tightening)
-        for limit in broken:
-            key = f"{limit.side} {limit.name}"
-            tightening[key] = (
-                tightening.get(key, 0) + 1.5 * limit.excess(discrete[limit.name]) + 2 * FEASIBILITY
-            )
-        log.info("Rounding breaks %s; aiming further inside.", ", ".join(limit.name for limit in broken))
-        self._enter(
-            self._formulation.first_rounding_stage, tightening=tightening, roundings=self.state.roundings + 1
-        )
+            self._end(stage, outcome.point)
         return True
 
     @property
-    def flow_limits(self) -> list[Limit]:
+    def _flow_limits(self) -> list[Limit]:
         return self._formulation.flow_limits(self.state.reference, self.state.tightening)
 
     def allows_another(self) -> bool:
@@ -92,7 +76,7 @@ class Course:
 
     def failed(self, error: SolverError) -> None:
         """Not stored: if the machine was the cause, a resumed run should not remember it."""
-        log.warning("A design could not be solved: %s", error)
+        log.warning("a design could not be solved: %s", error)
         self.state = replace(self.state, history=self._with_row("failed", {}))
 
     @property
@@ -106,7 +90,7 @@ class Course:
         return allowed is not None and self.state.stage_iterations >= allowed
 
     def _problem(self, stage: Stage, scale: float | None = None) -> Problem:
-        limits = self.flow_limits
+        limits = self._flow_limits
         if stage.bounds_grayness:
             limits += self._formulation.grayness_limits(self.state.grayness_bounds)
         return self._formulation.problem(stage, self._physics, scale or self.state.scale, limits)
@@ -122,24 +106,78 @@ class Course:
             history=self.state.history or self._with_row("start", point.values),
         )
 
-    def _end(self, stage: Stage, outcome: Outcome) -> None:
-        point, following = outcome.point, self.state.stage + 1
-        if stage.iterations is not None:
-            best = Solved(density=point.density, values=dict(point.values))
-            self._enter(following, x=point.x, best=best, needs_steps=not stage.gray_penalty)
-            return
-        response = self._physics.choose_steps(point.density)
-        fresh = Solved(density=point.density, values=response["values"])
-        if self.state.repeats < _MAX_REPEATS and self._has_moved_far(point, response):
-            log.info("The design has moved far; going on with new time steps.")
-            repeats = self.state.repeats + 1
-            self._enter(self.state.stage, x=point.x, best=fresh, repeats=repeats, scale=self._scale(response))
-        elif self._formulation.stages[following].bounds_grayness:
-            bounds = self._formulation.grayness_bounds(point.density)
-            log.info("Grayness bounds: %s", ", ".join(f"{bound:.4g}" for bound in bounds))
-            self._enter(following, x=point.x, best=fresh, grayness_bounds=bounds)
+    def _end(self, stage: Stage, point: Point) -> None:
+        """Decide what follows a stage."""
+        state, stages = self.state, self._formulation.stages
+        best = Solved(density=point.density, values=dict(point.values))
+        changes: dict[str, Any] = {"stage": state.stage + 1, "x": point.x, "repeats": 0}
+        if stage.gray_penalty:
+            changes |= self._try_rounding(best, state.optimised or best)
+        elif stage.iterations is not None:
+            changes |= {"needs_steps": True}
         else:
-            self._enter(following, x=point.x, best=fresh, optimised=fresh)
+            response = self._physics.choose_steps(point.density)
+            best = Solved(density=point.density, values=response["values"])
+            if state.repeats < _MAX_REPEATS and self._has_moved_far(point, response):
+                log.info("The design has moved far; going on with new time steps.")
+                changes |= {
+                    "stage": state.stage,
+                    "repeats": state.repeats + 1,
+                    "scale": self._scale(response),
+                }
+            elif stages[state.stage + 1].bounds_grayness:
+                changes["grayness_bounds"] = self._formulation.grayness_bounds(point.density)
+                log.info("Grayness bounds: %s", ", ".join(f"{g:.4g}" for g in changes["grayness_bounds"]))
+            else:
+                changes |= {"optimised": best, **self._try_rounding(best, best)}
+        record = {
+            "name": stage.name,
+            "iterations": state.stage_iterations,
+            "objective": best["values"]["objective"],
+        }
+        self._memory = dict(self._optimiser_of(stage).carry_over(self._memory))
+        self._commit(best=best, stage_iterations=0, stages=[*state.stages, record], **changes)
+
+    def _try_rounding(self, mixed: Solved, optimised: Solved) -> dict[str, Any]:
+        """Round and solve a design, and keep it if it is the best such. Gives the changes to the state."""
+        state, stages = self.state, self._formulation.stages
+        density = self._formulation.round(mixed["density"])
+        if state.discrete is not None and np.array_equal(density, state.discrete["density"]):
+            rounded = state.discrete
+        else:
+            try:
+                rounded = Solved(density=density, values=self._evaluator.evaluate(density).values)
+            except ForwardError as error:
+                log.warning("the rounded design could not be solved: %s", error)
+                return {}
+            log.info("%s", describe("rounded", rounded["values"]))
+        discrete = min(filter(None, [state.discrete, rounded]), key=self._rank)
+        violation, objective = self._rank(discrete)
+        if not violation and objective < self._rank(optimised)[1] + _NEGLIGIBLE_LOSS:
+            return {"discrete": discrete, "stage": len(stages)}
+        if violation and state.stage + 1 == len(stages) and state.repeats < _MAX_TIGHTENINGS:
+            log.info("Rounding breaks a constraint; aiming further inside it.")
+            tightening = dict(state.tightening)
+            for limit in self._flow_limits:
+                if (excess := limit.excess(rounded["values"][limit.name])) > 0:
+                    tightening[limit.key] = tightening.get(limit.key, 0) + 1.5 * excess + 2 * FEASIBILITY
+            return {
+                "discrete": discrete,
+                "stage": state.stage,
+                "repeats": state.repeats + 1,
+                "tightening": tightening,
+            }
+        return {"discrete": discrete}
+
+    def _rank(self, design: Solved) -> tuple[float, float]:
+        """Less is better: first the violation of the bounds, then the objective over its scale."""
+        values = design["values"]
+        violation = sum(max(limit.excess(values[limit.name]), 0) for limit in self._flow_limits)
+        return violation, self._formulation.sign * values["objective"] / self.state.scale
+
+    def _optimiser_of(self, stage: Stage) -> Optimiser:
+        """Only SLP can take a few short steps from a design that lies on its bounds."""
+        return SLP() if stage.gray_penalty and not isinstance(self._optimiser, SLP) else self._optimiser
 
     def _has_moved_far(self, held: Point, fresh: Response) -> bool:
         """Do the stage's time steps, or its scale, no longer suit the design that it ended on?"""
@@ -147,7 +185,7 @@ class Course:
         objective = abs(values["objective"])
         return (
             abs(values["objective"] - held.values["objective"]) > _STALE_STEPS * max(objective, scale)
-            or any(limit.excess(values[limit.name]) > 0 for limit in self.flow_limits)
+            or any(limit.excess(values[limit.name]) > 0 for limit in self._flow_limits)
             or objective < scale / 4
             or self._scale(fresh) > 8 * scale
         )
@@ -164,7 +202,7 @@ class Course:
         if self._formulation.settings.grayness == "auto":
             gray = grayness_names(problem.variables)
             if any(limit.name in gray for limit in broken):
-                log.warning("The automatic grayness bound is out of reach; going on with the nearest design.")
+                log.warning("the automatic grayness bound is out of reach; going on with the nearest design.")
             broken = [limit for limit in broken if limit.name not in gray]
         if broken:
             found = "; ".join(
@@ -176,10 +214,6 @@ class Course:
                 f"No design was found that meets the constraints: {found}. "
                 "Relax them in system/optimisationDict."
             )
-
-    def _enter(self, stage: int, **changes: Any) -> None:
-        self._memory = {}
-        self._commit(**{"stage": stage, "stage_iterations": 0, "repeats": 0, **changes})
 
     def _with_row(self, outcome: str, values: Mapping[str, float]) -> list[Row]:
         row = {"iteration": len(self.state.history), "stage": self._stage.name, "outcome": outcome, **values}

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from foamopt.arrays import Floats
@@ -46,8 +46,7 @@ class Formulation:
         self.rows = linear_rows(self.variables, self._fractions, settings.slope)
         self._filter = Filter(self.variables, settings.feature_size) if settings.feature_size else None
         self.stages = _stages(settings)
-        # The stages before this one give the optimised design; the rest make it fit for rounding.
-        self.first_rounding_stage = sum(not stage.gray_penalty for stage in self.stages)
+        self.sign = -1 if settings.sense == "maximise" else 1
 
     def flow_limits(self, reference: Mapping[str, float], tightening: Mapping[str, float]) -> list[Limit]:
         """The bounds on the flow's functions. Their margin leaves room for a new choice of time steps."""
@@ -59,11 +58,11 @@ class Formulation:
                 for side, bound in bounds.items():
                     if bound is None:
                         continue
-                    scale = abs(bound) or abs(reference[name]) or 1
-                    margin = 2 * FEASIBILITY + tightening.get(f"{side} {name}", 0)
+                    limit = Limit(name, side, bound, abs(bound) or abs(reference[name]) or 1)
+                    margin = 2 * FEASIBILITY + tightening.get(limit.key, 0)
                     if constraint.min is not None and constraint.max is not None:
-                        margin = min(margin, (constraint.max - constraint.min) / (2 * scale))
-                    limits.append(Limit(name, side, bound, scale, margin))
+                        margin = min(margin, (constraint.max - constraint.min) / (2 * limit.scale))
+                    limits.append(replace(limit, margin=margin))
         return limits
 
     def grayness_bounds(self, density: Floats) -> list[float]:
@@ -81,9 +80,14 @@ class Formulation:
         return limits[:1] if len(limits) == 2 else limits  # two materials are equally gray
 
     def problem(self, stage: Stage, physics: Physics, scale: float, limits: Sequence[Limit]) -> Problem:
-        signed = -scale if self.settings.sense == "maximise" else scale
         return Problem(
-            physics, self.variables, self.rows, signed, limits, stage.gray_penalty, self._projection(stage)
+            physics,
+            self.variables,
+            self.rows,
+            self.sign * scale,
+            limits,
+            stage.gray_penalty,
+            self._projection(stage),
         )
 
     def density(self, stage: Stage, x: Floats) -> Floats:

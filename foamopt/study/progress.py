@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from foamopt.study.state import Row
@@ -32,13 +32,16 @@ def progress(stages: Sequence[str], limit: int) -> Iterator[Callable[[Row], None
         yield show
 
 
-def _log_row(row: Row) -> None:
-    values = {name: value for name, value in row.items() if isinstance(value, float)}
-    gray = [values.pop(name) for name in list(values) if name.startswith("grayness.")]
-    parts = [f"{row['iteration']:4d}  {row['stage']:<10}"]
-    parts += [f"{name} {value:<9.6g}" for name, value in values.items()]
+def describe(what: str, values: Mapping[str, object], iteration: object = "") -> str:
+    """A design's values as a line of the log."""
+    numbers = {name: value for name, value in values.items() if isinstance(value, float)}
+    gray = [numbers.pop(name) for name in list(numbers) if name.startswith("grayness.")]
+    parts = [f"{iteration:>4}  {what:<10}", *(f"{name} {value:<9.6g}" for name, value in numbers.items())]
     if gray:
         parts.append(f"grayness {max(gray):.4f}")
-    if row["outcome"] in ("rejected", "failed"):
-        parts.append(row["outcome"])
-    log.info("%s", "  ".join(parts))
+    return "  ".join(parts).rstrip()
+
+
+def _log_row(row: Row) -> None:
+    remark = f"  {row['outcome']}" if row["outcome"] in ("rejected", "failed") else ""
+    log.info("%s%s", describe(row["stage"], row, row["iteration"]), remark)

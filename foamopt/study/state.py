@@ -25,16 +25,17 @@ class State:
     x: Floats  # where the stage starts
     stage: int = 0
     needs_steps: bool = True  # the stage has yet to choose its time steps
-    repeats: int = 0  # of this stage, for a design that moved far
+    repeats: int = 0  # of this stage
     stage_iterations: int = 0
     memory: dict[str, NDArray[Any]] = field(default_factory=dict)  # the optimiser's
     response: Response | None = None
     scale: float = 0  # of the objective; 0 until it is known
     grayness_bounds: list[float] = field(default_factory=list)
     tightening: dict[str, float] = field(default_factory=dict)  # of bounds that a rounded design broke
-    roundings: int = 0  # that broke one
     best: Solved | None = None
     optimised: Solved | None = None  # on its own time steps, before the stages that prepare the rounding
+    discrete: Solved | None = None  # the best rounded design
+    stages: list[dict[str, Any]] = field(default_factory=list)  # those that have ended, for the summary
     history: list[Row] = field(default_factory=list)
     evaluations: int = 0
     finished_within: int | None = None  # the limit on the iterations, once the results are written

@@ -56,27 +56,26 @@ class Study:
         self._keep(state := replace(state, finished_within=None))
         with progress([stage.name for stage in formulation.stages], self._limit) as show:
             course = Course(formulation, self._evaluator, optimiser, state, self._keep, show)
-            while True:
-                converged = course.follow()
-                best = course.state.best
-                assert best is not None
-                optimised = course.state.optimised or self._solved_afresh(best["density"])
-                discrete = formulation.round(best["density"])
-                # Last of all, so that its fields are those left for ParaView.
-                solved = self._evaluator.simulate(discrete)
-                if not (converged and course.tighten(solved.values)):
-                    break
-        return self._finish("converged" if converged else "maxIterations", course.state, optimised, solved)
+            status = "converged" if course.follow() else "maxIterations"
+            state = course.state
+            assert state.best is not None
+            optimised = state.optimised or self._solved_afresh(state.best["density"])
+            # Last of all, so that its fields are those left for ParaView.
+            discrete = self._evaluator.simulate(self._discrete(state, state.best))
+        return self._finish(status, state, optimised, discrete)
 
     def salvage(self, status: str, error: FoamoptError) -> None:
         """Write the best design so far, without a further solve."""
         if (state := self._kept) is None or state.best is None:
             return
-        density, values = state.best["density"], state.best["values"]
-        save_design(self._job.folder / DESIGN, self._space, density, self._formulation.round(density))
-        objective = {"reference": state.reference["objective"], "optimised": values["objective"]}
+        best = state.optimised or state.best
+        save_design(self._job.folder / DESIGN, self._space, best["density"], self._discrete(state, best))
+        objective = {"reference": state.reference["objective"], "optimised": best["values"]["objective"]}
         self._job.finish(status, {"error": str(error), "objective": objective, **self._effort(state)})
         log.info("The best design so far is in %s", self._job.folder / DESIGN)
+
+    def _discrete(self, state: State, best: Solved) -> Floats:
+        return state.discrete["density"] if state.discrete else self._formulation.round(best["density"])
 
     def _solved_afresh(self, density: Floats) -> Solved:
         return Solved(density=density, values=self._evaluator.evaluate(density).values)
@@ -129,6 +128,7 @@ class Study:
     def _effort(self, state: State) -> dict[str, Any]:
         return {
             "iterations": state.iterations,
+            "stages": state.stages,
             "evaluations": self._solves,
             "optimiser": self._optimiser.name,
             "versions": {"optimiser": f"{self._optimiser.name} ({self._optimiser.version})"},
