@@ -21,6 +21,7 @@ Description
 #include "Time.H"
 #include "argList.H"
 #include "fvMesh.H"
+#include "sigFpe.H"
 
 #include "diagnosis.H"
 #include "fieldIO.H"
@@ -45,6 +46,9 @@ int main(int argc, char *argv[])
 
     #include "setRootCase.H"
     #include "createTime.H"
+
+    // A diverging iteration is caught, and its step is cut
+    sigFpe::unset(false);
 
     // Files keep every digit; the log need not
     Sout.precision(8);

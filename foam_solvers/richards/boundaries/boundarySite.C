@@ -5,6 +5,43 @@ namespace Foam
 namespace richards
 {
 
+sloped boundarySite::conductivityAt
+(
+    const scalar head,
+    const bool inwards,
+    const material& one
+) const
+{
+    const scalar atBoundary = one(head).conductivity.value;
+
+    if (inwards && scheme_ != faceScheme::integral)
+    {
+        return {atBoundary, 0};
+    }
+    if (scheme_ == faceScheme::upwind)
+    {
+        return one(h_).conductivity;
+    }
+
+    const twoSided mean = one.meanConductivity(h_, head);
+    if (scheme_ == faceScheme::integral)
+    {
+        return {mean.value, mean.byOwn};
+    }
+
+    // At its own head a boundary far drier than its cell would seal itself.
+    // So outflow turns smoothly to the mean, once that is many times larger.
+    const scalar gap = max(1 - atBoundary/mean.value, scalar(0));
+    const scalar turned = sqr(pow4(gap));
+
+    return
+    {
+        atBoundary + turned*gap*mean.value,
+        turned*(9 - 8*gap)*mean.byOwn
+    };
+}
+
+
 sloped boundarySite::perDensity
 (
     const faceInflow& flow,
@@ -28,23 +65,7 @@ sloped boundarySite::perDensity
     }
 
     const scalar drive = flow.boundaryHead - h_ + face_.rise;
-    sloped K;
-
-    if (drive > 0 && scheme_ != faceScheme::integral)
-    {
-        K = {one(flow.boundaryHead).conductivity.value, 0};
-    }
-    else if (scheme_ == faceScheme::upwind)
-    {
-        K = one(h_).conductivity;
-    }
-    else
-    {
-        // The linear scheme too, for outflow: at a dry boundary's own head the
-        // conductivity would seal it, and the drier the tighter
-        const twoSided mean = one.meanConductivity(h_, flow.boundaryHead);
-        K = {mean.value, mean.byOwn};
-    }
+    const sloped K = conductivityAt(flow.boundaryHead, drive > 0, one);
 
     const vector direction = cmptMultiply(face_.normal, face_.normal);
     const scalar saturated = face_.shape*(one.K0() & direction);

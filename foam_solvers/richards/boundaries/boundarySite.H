@@ -44,6 +44,14 @@ class boundarySite
     const faceScheme scheme_;
     const bool exactSlope_;
 
+    //- Relative, on the face, with a given head there
+    sloped conductivityAt
+    (
+        const scalar head,
+        const bool inwards,
+        const material& one
+    ) const;
+
     faceInflow mixed(faceInflow flow) const;
 
 public:

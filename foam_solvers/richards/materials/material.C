@@ -128,6 +128,10 @@ material::material
     // Far below anything physical, and far above slow subnormal numbers
     const scalar negligible = 1e-60;
 
+    // Under some laws the residual liquid conducts, and would drain from an
+    // empty cell for ever. Nothing flows at a suction beyond this [m].
+    const scalar ovenDry = 1e5;
+
     scalarList saturation(nIntervals + 1);
     scalarList conductivity(nIntervals + 1);
     forAll(saturation, i)
@@ -135,8 +139,12 @@ material::material
         const scalar h = i ? -suction(i) : -ROOTVSMALL;
         const scalar Se = max(retention->effectiveSaturation(h), negligible);
         saturation[i] = residual + (1 - residual)*Se;
-        conductivity[i] =
-            max(law->relative({h, Se, saturation[i], *retention}), negligible);
+        conductivity[i] = max
+        (
+            law->relative({h, Se, saturation[i], *retention})
+           /(1 + pow6(h/ovenDry)),
+            negligible
+        );
 
         if (!std::isfinite(conductivity[i]) || conductivity[i] > 1 + 1e-9)
         {

@@ -44,6 +44,10 @@ class nonlinearSolver
 
     DynamicList<label> restless_;
 
+    //- Of the last solve, and of the step before it [m3]
+    scalar residual_;
+    scalar inherited_;
+
     label iterations_;
     label linearIterations_;
 

@@ -1,7 +1,5 @@
 #include "timeStepper.H"
 #include "sumOverRanks.H"
-#include <cstdlib>
-static double TUNE(const char* n, double d){const char* v=getenv(n); return v?atof(v):d;}
 
 namespace Foam
 {
@@ -17,11 +15,15 @@ constexpr scalar largestGrowth = 2;
 
 //- After a jump the error falls only as the root of the step. A step this
 //  much shorter than the interval is accepted as it is.
-const scalar shortestStart = TUNE("START",1e-4);
+constexpr scalar shortestStart = 1e-4;
 
 //- The local error for each unit of unforeseen gain
 constexpr scalar errorConstant = 0.25;
-const scalar CELLF=TUNE("CELLF",1), PATCHF=TUNE("PATCHF",1);
+
+//- The local error allowed, in units of timeTolerance. A patch's errors add up
+//  from step to step. The cells' mostly lie in a passing front, and heal.
+constexpr scalar patchAllowance = 0.05;
+constexpr scalar cellAllowance = 4;
 
 } // End anonymous namespace
 
@@ -32,6 +34,7 @@ timeStepper::timeStepper(const flowProblem& problem, const List<scalarList>& hel
     held_(held),
     negligible_(0),
     nSteps_(0),
+    usualInterval_(GREAT),
     yardsticks_(1 + problem.graph.patchNames().size(), yardstick{0, 0})
 {
     for (const scalar volume : problem.graph.volumes())
@@ -146,7 +149,7 @@ scalar timeStepper::errorRatio
         return max
         (
             outlook*(stick.sinceBreakpoint + deviations[i].moved),
-            stick.usual
+            stick.usual*min(interval()/usualInterval_, scalar(1))
         );
     };
 
@@ -154,7 +157,10 @@ scalar timeStepper::errorRatio
     forAll(deviations, i)
     {
         // A patch that carries next to nothing is judged with the cells
-        const scalar volume = max(expected(i), 0.1*expected(0))*(i?PATCHF:CELLF);
+        const scalar volume =
+            i == 0
+          ? cellAllowance*expected(0)
+          : patchAllowance*max(expected(i), 0.1*expected(0));
 
         ratio = max
         (
@@ -244,10 +250,12 @@ void timeStepper::pass
         return;
     }
 
+    const scalar weight = usualInterval_ < GREAT ? 0.2 : 1;
+
+    usualInterval_ = (1 - weight)*usualInterval_ + weight*interval();
     for (yardstick& stick : yardsticks_)
     {
-        const scalar weight = stick.usual > 0 ? 0.2 : 1;
-        stick = {0, stick.usual + weight*(stick.sinceBreakpoint - stick.usual)};
+        stick = {0, (1 - weight)*stick.usual + weight*stick.sinceBreakpoint};
     }
 
     lastBreakpoint_ = time_;

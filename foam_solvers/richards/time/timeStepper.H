@@ -54,6 +54,9 @@ class timeStepper
 
     scalar previousLength_;
     label nSteps_;
+
+    //- A running mean of the time between breakpoints [s]
+    scalar usualInterval_;
     List<yardstick> yardsticks_;
 
     bool follows(const numericalControls::stepRule rule) const

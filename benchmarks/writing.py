@@ -1,0 +1,46 @@
+"""Small cases written from a few lines of text, for the benchmarks and the tests."""
+
+from pathlib import Path
+
+from foamopt import Case, load_case
+
+
+def write_case(folder: Path, materials: str, flow: str, optimisation: str | None = None) -> Case:
+    files = {
+        "constant/materialProperties": f"materials {{ {materials} }}",
+        "system/flowDict": flow,
+        "system/optimisationDict": optimisation,
+    }
+    for name, text in files.items():
+        if text is not None:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text)
+    return load_case(folder)
+
+
+def soil(name: str, residual: float, saturated: float, k0: float | str, laws: str) -> str:
+    return f"{name} {{ porosity {saturated}; residualWaterContent {residual}; K0 {k0}; {laws} }}\n"
+
+
+def van_genuchten(alpha: float, n: float) -> str:
+    return f"retention {{ type vanGenuchten; alpha {alpha}; n {n}; }} conductivity {{ type mualem; }}"
+
+
+def gardner(alpha: float) -> str:
+    return f"retention {{ type gardner; alpha {alpha}; }} conductivity {{ type gardner; alpha {alpha}; }}"
+
+
+def column(units: str, depth: float, cells: int) -> str:
+    """A vertical column of unit cross-section with its top at z = 0, under gravity. `units` is like "cm h"."""
+    length, time = units.split()
+    return f"""
+        units {{ length {length}; time {time}; }}
+        domain {{ min (0 0 {-depth}); max (1 1 0); cells (1 1 {cells}); }}
+        gravity on;
+    """
+
+
+def phase(name: str, duration: float, **conditions: str) -> str:
+    """`conditions` by patch, each like "head; value 0"."""
+    boundary = " ".join(f"{patch} {{ type {condition}; }}" for patch, condition in conditions.items())
+    return f"{name} {{ duration {duration}; boundary {{ {boundary} }} }}\n"

@@ -1,0 +1,99 @@
+"""Seeded random flow problems that are hard but possible."""
+
+import numpy as np
+
+from benchmarks.writing import gardner, phase, soil, van_genuchten
+
+# Carsel and Parrish 1988: theta_r, theta_s, alpha in 1/m, n, Ks in m/d.
+TEXTURES = {
+    "sand": (0.045, 0.43, 14.5, 2.68, 7.128),
+    "loamySand": (0.057, 0.41, 12.4, 2.28, 3.502),
+    "sandyLoam": (0.065, 0.41, 7.5, 1.89, 1.061),
+    "loam": (0.078, 0.43, 3.6, 1.56, 0.2496),
+    "silt": (0.034, 0.46, 1.6, 1.37, 0.06),
+    "siltLoam": (0.067, 0.45, 2.0, 1.41, 0.108),
+    "sandyClayLoam": (0.1, 0.39, 5.9, 1.48, 0.3144),
+    "clayLoam": (0.095, 0.41, 1.9, 1.31, 0.0624),
+    "siltyClayLoam": (0.089, 0.43, 1.0, 1.23, 0.0168),
+    "sandyClay": (0.1, 0.38, 2.7, 1.23, 0.0288),
+    "siltyClay": (0.07, 0.36, 0.5, 1.09, 0.0048),
+    "clay": (0.068, 0.38, 0.8, 1.09, 0.048),
+}
+
+
+def textured(name, texture):
+    residual, saturated, alpha, n, k0 = TEXTURES[texture]
+    return soil(name, residual, saturated, k0, van_genuchten(alpha, n))
+
+
+def _log_uniform(random, low, high):
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+
+def _material(random, name):
+    if random.random() < 0.35:
+        return textured(name, random.choice(list(TEXTURES)))
+    alpha = _log_uniform(random, 0.5, 20)
+    laws = random.choice(
+        [
+            van_genuchten(alpha, 1 + _log_uniform(random, 0.1, 7)),
+            van_genuchten(alpha, random.choice([1.1, 8])),
+            gardner(alpha),
+            f"retention {{ type brooksCorey; entryHead {-1 / alpha}; lambda {random.uniform(0.15, 3)}; }}"
+            "conductivity { type mualem; }",
+            f"retention {{ type vanGenuchten; alpha {alpha}; n {random.uniform(1.5, 5)}; }}"
+            "conductivity { type power; exponent 4; }",
+        ]
+    )
+    storage = random.choice(["", "", "specificStorage 1e-4;"])
+    k0 = _log_uniform(random, 0.005, 10)
+    return soil(name, random.uniform(0, 0.1), random.uniform(0.3, 0.5), k0, f"{laws} {storage}")
+
+
+def _phase(random, name, depth, wide):
+    rain = _log_uniform(random, 0.002, 2)
+    top = [
+        f"head; value {random.uniform(0, 0.2)}",
+        "head; value 0",
+        f"head; value {-_log_uniform(random, 0.01, 100)}",
+        f"flux; value {rain}; maxHead {random.choice([0, 0.05])}",
+        f"flux; value {-random.uniform(0.001, 0.01)}; minHead -150",
+        f"flux; value table ((0 {rain}) (0.2 -0.005) (0.7 {rain / 3})); maxHead 0; minHead -1000;"
+        f"interpolation {random.choice(['step', 'linear'])}",
+        None,
+    ]
+    bottom = ["freeDrainage", "seepage", f"waterLevel; value {-depth * random.uniform(0.3, 1.5)}", None]
+    side = ["seepage", f"waterLevel; value {-depth * random.uniform(0, 1)}; above seepage", None, None]
+    chosen = {"inlet": random.choice(top), "zMin": random.choice(bottom)}
+    if wide:
+        chosen["xMax"] = random.choice(side)
+    conditions = {patch: condition for patch, condition in chosen.items() if condition}
+    return phase(name, _log_uniform(random, 0.01, 30), **conditions)
+
+
+def random_problem(seed):
+    """The materials and the flowDict of a layered column or slice, in metres and days."""
+    random = np.random.default_rng(seed)
+    names = [f"soil{i}" for i in range(random.integers(1, 4))]
+    depth = float(random.choice([0.3, 1, 3]))
+    wide = random.random() < 0.3
+    cells = "12 1 30" if wide else f"1 1 {random.choice([30, 60, 150])}"
+    layers = "".join(
+        f"layer{i} {{ material {name}; box (0 0 {-depth * (3 - i) / 3}) (1 1 0); }}"
+        for i, name in enumerate(names)
+    )
+    initial = random.choice(
+        ["head -1e4", f"head {-_log_uniform(random, 0.05, 300)}", f"waterTable {-depth * random.uniform(0, 2)}"]
+    )
+    phases = "".join(_phase(random, f"phase{i}", depth, wide) for i in range(random.integers(1, 4)))
+    scheme = random.choice(["linear", "linear", "upwind", "integral"])
+    flow = f"""
+        units {{ length m; time d; }}
+        domain {{ min (0 0 {-depth}); max (1 1 0); cells ({cells}); }}
+        gravity on; initial {{ {initial}; }}
+        layout {{ default soil0; {layers} }}
+        patches {{ inlet {{ box (0 0 0) ({0.5 if wide else 1} 1 0); }} }}
+        phases {{ {phases} }}
+        numerics {{ faceConductivity {scheme}; }}
+    """
+    return "".join(_material(random, name) for name in names), flow
