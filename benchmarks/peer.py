@@ -74,5 +74,5 @@ def solve(mesh: Path, cells: int, volume: float, folder: Path) -> tuple[float, f
         (folder / name).write_text(header + text)
 
     seconds = launch(build(), PROGRAM, folder, error=ForwardError).seconds
-    before, after = (read_field(folder / time / "theta", cells, ForwardError) for time in ("0", "3600"))
+    before, after = (read_field(folder / time / "theta", cells) for time in ("0", "3600"))
     return seconds, float((after - before).mean() * volume)

@@ -12,6 +12,7 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
+from foamopt.cluster.allocation import current_allocation
 from foamopt.design.probes import sample
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
@@ -57,7 +58,9 @@ class Evaluator:
         self.case = case
         self.openfoam_version = toolchain.version
         self.solves = 0
-        self._workers = min(cores, len(case.load_cases))
+        # Solves that start side by side would all land on the first node of a batch job.
+        allocation = current_allocation()
+        self._workers = 1 if allocation and allocation.nodes > 1 else min(cores, len(case.load_cases))
         self._on_disk: Evaluation | None = None
 
         def prepare(flow: LoadCase) -> FlowCase:
@@ -79,7 +82,7 @@ class Evaluator:
 
     @property
     def peak_memory(self) -> dict[str, int]:
-        """The bytes that the largest solver process has needed."""
+        """The bytes that a solve has needed at most, summed over its ranks."""
         tasks = ("forward", "adjoint")
         return {task: max(flow_case.peak_memory[task] for flow_case in self._cases) for task in tasks}
 

@@ -58,6 +58,8 @@ def as_simulation(space: DesignSpace, solved: Evaluation) -> Simulation:
 def _read_design(case: Case, path: Path) -> Floats:
     """The discrete design on the case's grid, which may divide the design's cells but not cut across them."""
     whole = load_design(path, case.design_materials).discrete
+    if whole.max(axis=-1).min() < 1 - 1e-6:
+        raise InputError(f"{path}: discrete mixes materials; give each cell one material")
     for axis, cells in enumerate(case.domain.cells):
         if cells % whole.shape[axis]:
             raise InputError(

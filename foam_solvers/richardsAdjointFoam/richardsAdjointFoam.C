@@ -18,6 +18,7 @@ Description
 #include "Time.H"
 #include "argList.H"
 #include "fvMesh.H"
+#include "sigFpe.H"
 
 #include "adjointSweep.H"
 #include "fieldIO.H"
@@ -33,6 +34,9 @@ int main(int argc, char *argv[])
 
     #include "setRootCase.H"
     #include "createTime.H"
+
+    // Steep laws overflow at their ends, harmlessly
+    sigFpe::unset(false);
 
     // Files keep every digit; the log need not
     Sout.precision(8);

@@ -47,7 +47,7 @@ int main(int argc, char *argv[])
     #include "setRootCase.H"
     #include "createTime.H"
 
-    // A diverging iteration is caught, and its step is cut
+    // Steep laws overflow at their ends, and a diverging step is simply cut
     sigFpe::unset(false);
 
     // Files keep every digit; the log need not

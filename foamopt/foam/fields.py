@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from foamopt.arrays import Floats, Indices
-from foamopt.errors import MeshError, SolverError
+from foamopt.errors import MeshError
 from foamopt.results.files import storage_errors
 from foamopt.templating import render
 
@@ -42,17 +42,17 @@ def write_field(
                 file.write(b"\n%d\n" % len(array) + (b"(%b)" % data if data else b"") + after)
 
 
-def read_field(path: Path, cells: int, error: type[SolverError]) -> Floats:
-    """A field that an application wrote. It must be whole and finite."""
+def read_field(path: Path, cells: int) -> Floats:
+    """A field that an application wrote. Raises ValueError unless it is whole and finite."""
     import fluidfoam
 
     try:
         # fluidfoam rounds to decimal places, and its default would zero small sensitivities.
         values = fluidfoam.OpenFoamFile(str(path.parent), name=path.name, precision=100, verbose=False).values
     except (OSError, ValueError, IndexError, KeyError) as cause:
-        raise error(f"{path} is missing or damaged: {cause}") from cause
+        raise ValueError(f"{path} is missing or damaged: {cause}") from cause
     if values.size not in (1, cells) or not np.isfinite(values).all():
-        raise error(f"{path} does not hold {cells} finite values.")
+        raise ValueError(f"{path} does not hold {cells} finite values.")
     return np.broadcast_to(values, cells)
 
 

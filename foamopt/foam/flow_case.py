@@ -24,6 +24,7 @@ from foamopt.foam.meshing import CONSTRAINT_TYPES, make_mesh
 from foamopt.foam.output import OUTPUT, Solution, read_solution
 from foamopt.foam.render import profile_field, write_dictionary, write_settings
 
+_FORWARD, _ADJOINT = "richardsFoam", "richardsAdjointFoam"
 _HELD_STEPS = "system/heldSteps"
 _STATE_FIELDS = {"h": 1, "saturation": 0, "waterContent": 0}  # each with its power of length
 
@@ -84,7 +85,7 @@ class FlowCase:
 
     def sensitivities(self) -> dict[str, Floats]:
         """Of each function, at the design that `solve` was last given."""
-        self._launch("adjoint", "richardsAdjointFoam", [], AdjointError)
+        self._launch("adjoint", _ADJOINT, [], AdjointError)
         with self._timed("files"):
             return {
                 function.name: np.column_stack(
@@ -101,7 +102,7 @@ class FlowCase:
         with self._timed("files"):
             self._remove_results()
             self._write_density(self._parts, "0", density)
-        self._launch("forward", "richardsFoam", arguments, ForwardError)
+        self._launch("forward", _FORWARD, arguments, ForwardError)
         with self._timed("files"):
             return read_solution(self._case, self.flow, self.folder)
 
@@ -151,8 +152,12 @@ class FlowCase:
 
     def _read(self, name: str, error: type[SolverError]) -> Floats:
         values = np.empty(len(self.mesh.volumes))
+        log = self.folder / f"log.{_ADJOINT if error is AdjointError else _FORWARD}"
         for part, cells in self._parts.items():
-            values[cells] = read_field(part / name, len(cells), error)
+            try:
+                values[cells] = read_field(part / name, len(cells))
+            except ValueError as cause:
+                raise error(f"{cause}\nThe log is {log}") from cause
         return values
 
     def _launch(self, task: str, program: str, arguments: Sequence[str], error: type[SolverError]) -> None:
