@@ -83,30 +83,23 @@ def read_csv(
         raise Invalid(
             "has no rows of numbers; give two columns of plain numbers, not dates or times of day", where
         )
-    header = dict(enumerate(table[start - 1])) if start else {}
-    table, line_numbers = table[start:], [number for number, _ in numbered[start:]]
+    header, table = table[start - 1] if start else [], table[start:]
+    line_numbers = [number for number, _ in numbered[start:]]
     located = Measurements([], where, line_numbers)
 
-    filled = [index for index, cell in enumerate(table[0]) if _is_number(cell)]
     first, second = (column - 1 for column in columns) if columns else _data_columns(table[0])
-    if not columns and len(filled) > 2:
-        raise located.fault(
-            0,
-            f"has {len(filled)} columns of numbers; choose two, as in columns (1 2); "
-            "with decimal commas, separate the columns by semicolons",
-        )
-    if (
-        not columns
-        and first_name.match(header.get(second, ""))
-        and not first_name.match(header.get(first, ""))
-    ):
+    if not columns and [index for index, name in enumerate(header) if first_name.match(name)] == [second]:
         first, second = second, first
     cells: list[str] = []
     for index, row in enumerate(table):
         if max(first, second) >= len(row):
             raise located.fault(index, f"the row has no column {max(first, second) + 1}; fill it in")
         if len(row) > 2 and not columns and _count_numbers(row) > 2:
-            raise located.fault(index, "the row has more than two numbers; write decimals with a point")
+            raise located.fault(
+                index,
+                "the row has more than two numbers; choose two, as in columns (1 2), "
+                "or with decimal commas separate the columns by semicolons",
+            )
         cells += (row[first], row[second])
     _check_thousands(cells, delimiter, located)
     numbers = _numbers(cells, located)

@@ -8,6 +8,9 @@ import pytest
 from case.small_case import FLOW, edited, load, openfoam, problem, problems, write
 
 from foamopt.case import load_case
+from foamopt.case.code import run_code
+from foamopt.case.expand import expand
+from foamopt.case.problems import Report
 from foamopt.errors import CaseError
 from foamopt.foam.render import own_text
 
@@ -158,6 +161,12 @@ def test_allowed_directive_is_left_to_openfoam(tmp_path):
     text = 'internalField 0; a { #includeEtc "caseDicts/setConstraintTypes" } b $a.empty.type;'
     write(tmp_path, {"system/fvSolution": text})
     assert "b empty;" in load_case(tmp_path, allow_code=True).own_files["system/fvSolution"]
+
+
+def test_openfoam_gives_a_value_from_the_macros_in_scope(tmp_path):
+    (tmp_path / "dictionary").write_text("n 7; m 1; inner { m 3; }")
+    inner = expand(tmp_path / "dictionary", tmp_path, Report()).entries["inner"].value
+    assert float(run_code("#eval{ $n/$m }", inner, is_value=True)) == 7 / 3
 
 
 def test_whole_numbers_divide_as_in_cpp_or_openfoam_says_why_it_cannot_compile(tmp_path):
