@@ -15,9 +15,12 @@ if TYPE_CHECKING:
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
     from foamopt.gradient_check import check_gradient
+    from foamopt.report import write_report
+    from foamopt.results.solids import export
     from foamopt.results.stored import Results, load_results
     from foamopt.simulation import simulate
     from foamopt.study.run import run
+    from foamopt.verification import verify
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _MODULES = {
@@ -29,12 +32,15 @@ _MODULES = {
     "build": "foam.build",
     "check_gradient": "gradient_check",
     "doctor": "checkup",
+    "export": "results.solids",
     "load_case": "case",
     "load_results": "results.stored",
     "new": "case.bundled",
     "run": "study.run",
     "simulate": "simulation",
     "submit": "cluster.submit",
+    "verify": "verification",
+    "write_report": "report",
 }
 
 __all__ = [
@@ -50,12 +56,15 @@ __all__ = [
     "build",
     "check_gradient",
     "doctor",
+    "export",
     "load_case",
     "load_results",
     "new",
     "run",
     "simulate",
     "submit",
+    "verify",
+    "write_report",
 ]
 
 

@@ -50,6 +50,25 @@ def _check_gradient(given: Arguments) -> None:
     foamopt.check_gradient(**_shared(given), seed=given.seed)
 
 
+def _as_solved(given: Arguments) -> "foamopt.Case | Path":
+    """The results know their own entries, so the case is loaded only to apply options to it."""
+    if given.set or given.allow_code:
+        return foamopt.load_case(given.case, given.set, allow_code=given.allow_code)
+    return Path(given.case)
+
+
+def _verify(given: Arguments) -> None:
+    foamopt.verify(_as_solved(given), out=given.out, cores=given.np)
+
+
+def _report(given: Arguments) -> None:
+    foamopt.write_report(_as_solved(given), out=given.out)
+
+
+def _export(given: Arguments) -> None:
+    foamopt.export(_as_solved(given), out=given.out, unit=given.unit)
+
+
 def _new(given: Arguments) -> None:
     log.info("Copied %s to %s", given.source, foamopt.new(given.folder, given.source))
 
@@ -152,6 +171,11 @@ def _parser() -> argparse.ArgumentParser:
 
     options = case_command("check-gradient", _check_gradient, "check the adjoint against finite differences")
     options.add_argument("--seed", type=_whole_number(0), default=0, help="of the random design")
+
+    case_command("verify", _verify, "solve a run's designs again on finer meshes, to see if the gain holds")
+    case_command("report", _report, "write report.html and its pictures again")
+    options = case_command("export", _export, "write an STL file for each material, and design.vtu")
+    options.add_argument("--unit", help="of length in the files: m, cm or mm; default: the case's")
 
     options = command("new", _new, "copy a bundled case")
     options.add_argument("folder", type=Path, metavar="DIR")

@@ -11,6 +11,7 @@ from foamopt.commands import job, open_case
 from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
 from foamopt.evaluator import Evaluation
+from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.design_file import load_design
 from foamopt.results.flow_file import Simulation, save_simulation
 from foamopt.results.stored import Results
@@ -30,7 +31,8 @@ def simulate(
     case = open_case(case)
     whole = None if design is None else _read_design(case, Path(design))
 
-    with job(case, "simulate", out, cores, outputs=("flow.npz", "flow.csv")) as current:
+    with job(case, "simulate", out, cores, outputs=("flow.npz", "flow.csv", REPORT)) as current:
+        begin_report(current.folder, case, "simulate")
         space = current.evaluator.space
         density = None if whole is None else space.fold(whole)
         if density is not None and _changes_fixed_cells(space, density):
@@ -42,6 +44,7 @@ def simulate(
         results = current.finish(
             "completed", entries | ({"functions": solved.values} if solved.values else {})
         )
+        finish_report(current.folder)
 
     stored, unit = entries["stored"], f"{case.units.length}3"
     log.info("Stored liquid: %.6g %s, from %.6g %s", stored["final"], unit, stored["initial"], unit)

@@ -13,6 +13,7 @@ from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
 from foamopt.evaluator import Evaluator
 from foamopt.optimise.choice import choose_optimiser
+from foamopt.report import begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
 from foamopt.results.files import storage_errors
@@ -28,7 +29,7 @@ from foamopt.study.study import Study
 log = logging.getLogger("foamopt")
 
 # What describes a finished run, and is wrong once that goes on or starts again.
-_FINAL_FILES = (SUMMARY, "flow.npz", "flow.csv", "report.html")
+_FINAL_FILES = (SUMMARY, "flow.npz", "flow.csv")
 
 
 def run(
@@ -63,6 +64,7 @@ def run(
         elif not fresh:
             _refuse_orphaned_results(folder)
         _clear(folder, checkpoint if state is None else None, start)
+        begin_report(folder, case, "run")
 
         study = None
         try:
@@ -76,6 +78,7 @@ def run(
                 if study is not None:
                     study.salvage(status, error)
             raise
+        finish_report(folder)
     _tell(results)
     return results
 

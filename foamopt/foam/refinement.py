@@ -1,0 +1,60 @@
+"""The same case on a finer mesh."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from foamopt.case.model import AXES, Case
+from foamopt.errors import MeshError
+from foamopt.foam.build import build
+from foamopt.foam.launch import launch
+from foamopt.foam.meshing import make_mesh
+from foamopt.foam.render import write_settings
+
+
+def refine(case: Case, factor: int, folder: Path) -> Case:
+    """Split every cell `factor` times along each axis. An own mesh, kept in `folder`, takes a power of 2."""
+    if factor == 1:
+        return case
+    if case.has_own_mesh:
+        return _refine_own_mesh(case, factor, folder)
+    axes = varying_axes(case)
+    mesh_cells = tuple(
+        tuple(factor * count for count in counts) if axis in axes else counts
+        for axis, counts in enumerate(case.domain.mesh_cells)
+    )
+    return replace(case, domain=replace(case.domain, mesh_cells=mesh_cells))
+
+
+def varying_axes(case: Case) -> list[int]:
+    """All but those that are one cell thick between closed sides, as in a slice or a column."""
+    if case.has_own_mesh:
+        return [0, 1, 2]
+    return [axis for axis in range(3) if sum(case.domain.mesh_cells[axis]) > 1 or _is_driven(case, axis)]
+
+
+def _is_driven(case: Case, axis: int) -> bool:
+    for flow in case.load_cases:
+        if AXES[axis] == "z" and (flow.gravity or flow.initial.type == "waterTable"):
+            return True
+        across = {patch.name for patch in flow.patches if patch.box.min[axis] == patch.box.max[axis]}
+        across |= {f"{AXES[axis]}Min", f"{AXES[axis]}Max"}
+        if any(b.patch in across or b.profile for phase in flow.phases for b in phase.boundaries):
+            return True
+    return False
+
+
+def _refine_own_mesh(case: Case, factor: int, folder: Path) -> Case:
+    # Patches are cut afterwards, for each load case, so the mesh is made without anything that names them.
+    flow = case.load_cases[0]
+    flow = replace(flow, patches=(), probes={}, phases=(replace(flow.phases[0], boundaries=()),))
+    bare = replace(case, load_cases=(flow,), optimisation=None)
+    toolchain = build()
+    write_settings(bare, flow, folder)
+    make_mesh(toolchain, bare, flow, folder)
+    try:
+        for _ in range(round(math.log2(factor))):
+            launch(toolchain, "refineMesh", folder, ["-overwrite"], error=MeshError)
+    except MeshError as error:
+        raise MeshError(f"the case's own mesh was not refined. {error}") from error
+    return replace(case, own_poly_mesh=folder / "constant" / "polyMesh")

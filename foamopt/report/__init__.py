@@ -1,0 +1,70 @@
+"""report.html and its pictures, made from a results folder alone."""
+
+import importlib
+import logging
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from foamopt.case import Case
+from foamopt.errors import InputError, Interrupted
+from foamopt.results.case_record import load_case_record, save_case_record
+from foamopt.results.contents import Contents, open_contents, read_contents
+from foamopt.results.files import storage_errors, write_whole
+from foamopt.results.solids import GRID, solid_path
+from foamopt.results.verification_file import VERIFICATION
+
+log = logging.getLogger("foamopt")
+
+REPORT = "report.html"
+_PICTURES = ("design.png", "sections.png", "uptake.png", "convergence.png", "materials.png")
+
+
+def write_report(case: Case | str | Path, *, out: str | Path | None = None) -> Path:
+    """Write the report of the case's run, or of its simulation if it has no run, and return its path."""
+    with open_contents(case, out) as contents:
+        _write(contents)
+    log.info("The report is %s", contents.folder / REPORT)
+    return contents.folder / REPORT
+
+
+def begin_report(folder: Path, case: Case, command: str) -> None:
+    """Before a command solves: record its case, and remove all that showed an earlier design."""
+    stale = [folder / name for name in (REPORT, *_PICTURES, VERIFICATION, GRID)]
+    with suppress(InputError):
+        stale += [solid_path(folder, name) for name in load_case_record(folder).materials]
+    with storage_errors(folder):
+        for path in stale:
+            path.unlink(missing_ok=True)
+    save_case_record(folder, case, command)
+    # matplotlib takes as long to import as a small case takes to solve, so the two overlap.
+    threading.Thread(target=_import_early).start()
+
+
+def finish_report(folder: Path) -> None:
+    """After a command has stored its results, which no fault of the report may cost."""
+    try:
+        _write(read_contents(folder))
+    except Interrupted:
+        raise
+    except Exception as error:
+        log.warning("the results are complete, but their report is not (%s); try `foamopt report`.", error)
+
+
+def _import_early() -> None:
+    with suppress(Exception):  # it is raised again where it can be told
+        importlib.import_module("foamopt.report.pictures")
+
+
+def _write(contents: Contents) -> None:
+    from foamopt.report.charts import charts_of
+    from foamopt.report.page import render_page
+    from foamopt.report.pictures import draw_pictures
+    from foamopt.report.scene import scene_of
+
+    scene = scene_of(contents)
+    charts = charts_of(contents, scene)
+    pictures = draw_pictures(contents, scene, charts)
+    for name, picture in pictures.items():
+        write_whole(contents.folder / name, picture)
+    write_whole(contents.folder / REPORT, render_page(contents, scene, charts, pictures.get("design.png")))

@@ -1,0 +1,196 @@
+"""The line charts as plain data, for the page and the pictures alike."""
+
+import csv
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate, groupby
+from typing import Literal
+
+import numpy as np
+
+from foamopt.arrays import Floats
+from foamopt.report.scene import Scene
+from foamopt.report.style import REFERENCE, SERIES
+from foamopt.results.contents import Contents
+from foamopt.results.flow import Flow
+from foamopt.results.flow_file import Simulation
+from foamopt.results.history import HISTORY
+
+_MOST_POINTS = 2_000
+_MOST_BANDS = 24
+_MOST_PATCHES = 6
+_DECADES = 12  # of conductivity
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    label: str
+    x: Floats
+    y: Floats
+    colour: str
+    style: Literal["solid", "dashed", "dots", "crosses"] = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    lines: list[Line]
+    log_x: bool = False
+    log_y: bool = False
+    bands: list[tuple[str, float, float]] = field(default_factory=list)  # named stretches of x
+    levels: dict[str, float] = field(default_factory=dict)  # named values of y
+
+
+@dataclass(frozen=True)
+class Charts:
+    flow: list[Chart]  # the uptake comes first
+    convergence: list[Chart]
+    materials: list[Chart]
+
+
+def charts_of(contents: Contents, scene: Scene | None) -> Charts:
+    if (solved := contents.flow or contents.reference) is None or scene is None:
+        return Charts([], [], [])
+    flow = [*_over_time(contents, scene), *_profiles(contents, scene)]
+    return Charts(flow, list(_convergence(contents, scene)), _curves(contents, solved, scene.colours))
+
+
+def thin_out(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """At most a few thousand points: the lowest and the highest of each stretch of x, and the ends."""
+    if len(x) <= _MOST_POINTS:
+        return x, y
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], _MOST_POINTS // 2)[:-1]))
+    kept = {0, len(x) - 1}
+    for start, part in zip(starts, np.split(y, starts[1:]), strict=True):
+        kept |= {start + part.argmin(), start + part.argmax()}
+    return x[sorted(kept)], y[sorted(kept)]
+
+
+def _over_time(contents: Contents, scene: Scene) -> Iterator[Chart]:
+    record, several = contents.record, len(scene.load_cases) > 1
+    designs = {"reference": contents.reference, "optimised" if contents.is_run else "": contents.flow}
+    flows = [
+        (design, name, colour, solved.flows[name])
+        for name, colour in zip(scene.load_cases, SERIES, strict=False)
+        for design, solved in designs.items()
+        if solved
+    ]
+    phases, *others = (record.load_cases[name]["phases"] for name in scene.load_cases)
+    ends = list(accumulate(phases.values()))
+    same = len(phases) > 1 and len(phases) <= _MOST_BANDS and all(other == phases for other in others)
+    bands = list(zip(phases, [0, *ends], ends, strict=False)) if same else []
+
+    def chart(title: str, y_label: str, quantity: Callable[[Flow], Floats]) -> Chart:
+        lines = [
+            Line(
+                ", ".join(filter(None, [name, design])),
+                *thin_out(flow.times, quantity(flow)),
+                REFERENCE if design == "reference" and not several else colour,
+                "dashed" if design == "reference" else "solid",
+            )
+            for design, name, colour, flow in flows
+        ]
+        return Chart(title, f"time, {record.time}", y_label, lines, bands=bands)
+
+    def through(patch: str) -> Chart:
+        leaves = sum(flow.inflow[patch][-1] for *_, flow in flows if patch in flow.inflow) < 0
+        title, sign = (f"Outflow through {patch}", -1) if leaves else (f"Inflow through {patch}", 1)
+        y_label = f"volume so far, {record.volume_unit}"
+        return chart(title, y_label, lambda flow: sign * flow.inflow.get(patch, 0 * flow.times))
+
+    yield chart("Uptake", f"stored liquid, {record.volume_unit}", lambda flow: flow.stored)
+    yield chart("Penetration", f"depth below the top, {record.length}", lambda flow: flow.penetration_depth)
+    carried: dict[str, float] = {}
+    for *_, flow in flows:
+        for patch, volumes in flow.inflow.items():
+            carried[patch] = max(carried.get(patch, 0), float(np.abs(volumes).max()))
+    # With one open patch, its flow is the uptake over again.
+    if len(open_patches := [patch for patch, volume in carried.items() if volume > 0]) > 1:
+        yield from map(through, sorted(open_patches, key=lambda patch: -carried[patch])[:_MOST_PATCHES])
+
+
+def _profiles(contents: Contents, scene: Scene) -> Iterator[Chart]:
+    """Of a column."""
+    if len(scene.thick_axes) != 1 or contents.flow is None:
+        return
+    axis, length = scene.thick_axes[0], contents.record.length
+    faces = contents.lines(scene.cells)[axis]
+    for quantity, y_label in (("saturation", "saturation"), ("head", f"head, {length}")):
+        lines = []
+        for name, colour in zip(scene.load_cases, SERIES, strict=False):
+            values = getattr(contents.flow.states[name], quantity).ravel()
+            known = np.isfinite(values)
+            lines.append(Line(name, *thin_out((faces[1:] + faces[:-1])[known] / 2, values[known]), colour))
+        yield Chart(f"Final {quantity}", f"{'xyz'[axis]}, {length}", y_label, lines)
+
+
+def _convergence(contents: Contents, scene: Scene) -> Iterator[Chart]:
+    if not contents.is_run or not (path := contents.folder / HISTORY).exists():
+        return
+    with path.open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    if not rows:
+        return
+    record, summary = contents.record, contents.summary
+    stages = [(stage, list(group)) for stage, group in groupby(rows, lambda row: row["stage"])]
+    bands = [
+        (name, int(part[0]["iteration"]) - 0.5, int(part[-1]["iteration"]) + 0.5) for name, part in stages
+    ]
+
+    def line(label: str, column: str, colour: str, outcomes: tuple[str, ...] = ("start", "accepted")) -> Line:
+        points = [(row["iteration"], row[column]) for row in rows if row["outcome"] in outcomes]
+        x, y = np.array(points, dtype=float).reshape(-1, 2).T
+        return Line(label, x, y, colour, "dots" if "start" in outcomes else "crosses")
+
+    def chart(title: str, y_label: str, lines: list[Line], levels: dict[str, float]) -> Chart:
+        shown = bands if 1 < len(bands) <= _MOST_BANDS else []
+        lines = [line for line in lines if len(line.x)]
+        return Chart(title, "iteration", y_label, lines, bands=shown, levels=levels)
+
+    yield chart(
+        "Objective",
+        f"{record.objective}, {record.volume_unit}",
+        [line("accepted", "objective", SERIES[0]), line("rejected", "objective", SERIES[1], ("rejected",))],
+        {name: value for name, value in summary.get("objective", {}).items() if name != "optimised"},
+    )
+    for constraint, group in groupby(record.bounds, lambda name: name.partition(".")[0]):
+        names = list(group)
+        lines = [line(name, name, colour) for name, colour in zip(names, SERIES, strict=False)]
+        yield chart(
+            f"Constraint {constraint}", f"volume, {record.volume_unit}", lines, record.bounds[names[0]]
+        )
+    grays = [(name, f"grayness.{name}") for name in record.materials if f"grayness.{name}" in rows[0]]
+    colours = dict(zip(record.materials, scene.colours, strict=True))
+    if grays:
+        lines = [line(name, column, colours[name]) for name, column in grays]
+        yield chart("Grayness", "grayness (0 is discrete)", lines, {})
+
+
+def _curves(contents: Contents, solved: Simulation, colours: list[str]) -> list[Chart]:
+    """The solver's own, over the suctions at which they change."""
+    record, curves = contents.record, [solved.curves[name] for name in solved.materials]
+    suction = -curves[0]["head"]
+    changing = np.zeros(len(suction), dtype=bool)
+    for curve in curves:
+        drained = (curve["saturation"].max() - curve["saturation"]) / (np.ptp(curve["saturation"]) or 1)
+        changing |= (drained > 1e-3) & (drained < 1 - 1e-3)
+    span = suction[changing] if changing.any() else suction
+    shown = (suction >= span.min() / 3) & (suction <= span.max() * 3)
+    least = max(curve["conductivity"].max() for curve in curves) * 10.0**-_DECADES
+
+    def lines(quantity: str, floor: float) -> list[Line]:
+        return [
+            Line(name, suction[kept], curve[quantity][kept], colour)
+            for name, curve, colour in zip(solved.materials, curves, colours, strict=True)
+            if (kept := shown & (curve[quantity] > floor)).any()
+        ]
+
+    x_label, speed = f"suction, {record.length}", f"{record.length}/{record.time}"
+    return [
+        Chart("Retention", x_label, "saturation", lines("saturation", -1), log_x=True),
+        Chart(
+            "Conductivity", x_label, f"along z, {speed}", lines("conductivity", least), log_x=True, log_y=True
+        ),
+    ]

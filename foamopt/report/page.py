@@ -1,0 +1,124 @@
+"""report.html: the template, with its data, its scripts and plotly inside it."""
+
+import base64
+import importlib.util
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from foamopt.errors import PrerequisiteError
+from foamopt.report import style
+from foamopt.report.charts import Chart, Charts
+from foamopt.report.scene import Scene
+from foamopt.results.contents import Contents
+from foamopt.results.verification_file import gain, load_verification, relative_gain
+from foamopt.templating import render
+
+_SATURATION_STEPS = 250
+
+
+def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture: bytes | None) -> str:
+    """`picture` stands in for the 3D view in a browser that cannot draw it."""
+    record, summary = contents.record, contents.summary
+    data = {
+        "charts": {group: list(map(_chart_data, members)) for group, members in vars(charts).items()},
+        "scene": scene and _scene_data(contents, scene),
+        "colours": {"ink": style.INK, "muted": style.MUTED, "rule": style.RULE, "band": style.BAND},
+    }
+    return render(
+        "report/page.html",
+        record=record,
+        summary=summary,
+        is_run=contents.is_run,
+        headline=_headline(contents),
+        verification=load_verification(contents),
+        scene=scene,
+        charts=charts,
+        fractions=_fractions(contents),
+        settings=_settings(contents),
+        picture=picture and base64.b64encode(picture).decode(),
+        data=data,
+        plotly=_plotly() if scene else "",
+        style=style,
+        figure=style.figure,
+    )
+
+
+def _headline(contents: Contents) -> dict[str, Any] | None:
+    """The gain of a run: the discrete design's, or else that of the best so far."""
+    objective, sense = contents.summary.get("objective", {}), contents.record.sense
+    if not objective:
+        return None
+    reference, result = objective["reference"], objective.get("discrete", objective["optimised"])
+    return {
+        "reference": reference,
+        "result": result,
+        "gain": gain(reference, result, sense),
+        "relative": relative_gain(reference, result, sense),
+        "largest": max(map(abs, objective.values())) or 1,
+    }
+
+
+def _fractions(contents: Contents) -> list[float]:
+    materials = contents.record.materials
+    if stated := contents.summary.get("volumeFractions"):
+        return [stated[name] for name in materials]
+    if contents.design is None or not (contents.flow or contents.reference):
+        return []
+    density = contents.flow.density if contents.flow else contents.design.discrete
+    return list(density[contents.inside].mean(axis=0))
+
+
+def _settings(contents: Contents) -> dict[str, dict[str, str]]:
+    """The entries of each dictionary, by their paths."""
+    dictionaries: dict[str, dict[str, str]] = {}
+    for path, value in contents.record.identity["entries"].items():
+        dictionary, _, entry = path.partition(".")
+        if dictionary != "tables":
+            dictionaries.setdefault(dictionary, {})[entry] = value
+    return dictionaries
+
+
+def _chart_data(chart: Chart) -> dict[str, Any]:
+    data = asdict(chart)
+    for line in data["lines"]:
+        line["x"], line["y"] = ([float(f"{value:.9g}") for value in line[axis].tolist()] for axis in "xy")
+    return data
+
+
+def _scene_data(contents: Contents, scene: Scene) -> dict[str, Any]:
+    def encoded(values: NDArray[Any], kind: str) -> str:
+        return base64.b64encode(values.astype(kind).tobytes()).decode()
+
+    return {
+        "shape": scene.shape,
+        "lines": [line.tolist() for line in scene.lines],
+        "extent": scene.extent,
+        "focus": scene.focus,
+        "length": contents.record.length,
+        "materials": contents.record.materials,
+        "colours": scene.colours,
+        "wetness": style.WETNESS,
+        "saturationSteps": _SATURATION_STEPS,
+        "patches": [contents.record.load_cases[name]["patches"] for name in scene.load_cases],
+        "bodies": [
+            {
+                "material": encoded(body.material, "<i2"),
+                "saturation": [
+                    encoded(np.rint(np.nan_to_num(values).clip(0, 1) * _SATURATION_STEPS), "u1")
+                    for values in body.saturation.values()
+                ],
+            }
+            for body in scene.bodies
+        ],
+    }
+
+
+def _plotly() -> str:
+    """The script that plotly's package carries. Importing the package for it would only cost time."""
+    if (package := importlib.util.find_spec("plotly")) is None or package.origin is None:
+        raise PrerequisiteError("the report needs plotly; install it with: pip install plotly")
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,136 @@
+"""The command `verify`: is the gain the design's, or the discretisation's?"""
+
+import logging
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from foamopt.arrays import Floats
+from foamopt.case import Case
+from foamopt.case.model import Numerics
+from foamopt.cluster.allocation import available_cores
+from foamopt.errors import CaseError, InputError, SolverError
+from foamopt.evaluator import Evaluator
+from foamopt.foam.refinement import refine, varying_axes
+from foamopt.report import finish_report
+from foamopt.results.case_record import case_as_run
+from foamopt.results.contents import open_contents
+from foamopt.results.files import storage_errors
+from foamopt.results.verification_file import VERIFICATION, Trial, Verification, save_verification
+
+log = logging.getLogger("foamopt")
+
+_Scheme = Literal["linear", "upwind", "integral"]
+_SCHEMES: tuple[_Scheme, ...] = ("linear", "upwind", "integral")
+_AFFORDABLE_CELLS = 300_000  # for a second, still finer mesh
+
+
+@dataclass(frozen=True)
+class _Variant:
+    name: str
+    refinement: int = 1
+    change: Callable[[Numerics], Numerics] | None = None
+
+
+def verify(
+    case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None
+) -> Verification:
+    """Solve a run's reference and its discrete design on finer meshes, finer steps and other face schemes.
+
+    A folder is read with the entries that the run had. A loaded case must be the run's.
+    """
+    cores = available_cores(cores)
+    with open_contents(case, out) as contents:
+        folder, record = contents.folder, contents.record
+        if not contents.is_run:
+            raise InputError(f"{folder} holds a simulation, which has no gain; start with `foamopt run`.")
+        design = contents.require_design().discrete
+        if not isinstance(case, Case):
+            case = case_as_run(record, Path(case), folder)
+
+        solver = _Solver(case, design, folder / "verify", cores)
+        trials = [solver.solve(_Variant("as run"))]
+        trials += map(solver.attempt, _variants(case, trials[0].cells or 0))
+        verification = Verification(tuple(trials), record.sense, record.bounds, record.volume_unit)
+        save_verification(contents, verification)
+        finish_report(folder)
+
+    for finding in verification.findings:
+        log.info("%s", finding.replace("³", "3"))
+    log.info("The figures are in %s, and in the report", folder / VERIFICATION)
+    if failures := len(trials) - len(verification.solved):
+        raise SolverError(f"{failures} of the {len(trials)} discretisations could not be solved")
+    return verification
+
+
+def _variants(case: Case, cells: int) -> Iterator[_Variant]:
+    """Those that are quick to solve come first."""
+    own = {flow.numerics.face_conductivity for flow in case.load_cases}
+    others = [scheme for scheme in _SCHEMES if {scheme} != own]
+    yield _Variant("finer time steps", change=_with_finer_steps)
+    for scheme in others:
+        yield _Variant(f"{scheme} faces", change=_with_scheme(scheme))
+    yield _Variant("mesh x2", 2)
+    for scheme in others:
+        yield _Variant(f"mesh x2, {scheme} faces", 2, _with_scheme(scheme))
+    for factor in (4,) if case.has_own_mesh else (4, 3):
+        if cells * factor ** len(varying_axes(case)) <= _AFFORDABLE_CELLS:
+            yield _Variant(f"mesh x{factor}", factor)
+            break
+
+
+def _with_scheme(scheme: _Scheme) -> Callable[[Numerics], Numerics]:
+    return lambda numerics: replace(numerics, face_conductivity=scheme)
+
+
+def _with_finer_steps(numerics: Numerics) -> Numerics:
+    # Counting iterations says nothing of accuracy, so such steps are checked by error control.
+    return replace(
+        numerics,
+        step_control="graded" if numerics.step_control == "graded" else "error",
+        time_tolerance=numerics.time_tolerance / 16,
+        steps=4 * numerics.steps,
+        max_step=numerics.max_step and numerics.max_step / 4,
+        max_steps=4 * numerics.max_steps,
+    )
+
+
+@dataclass(frozen=True)
+class _Solver:
+    """Each trial has a folder of its own under `root`, which stays only if it fails."""
+
+    case: Case
+    design: Floats  # over the whole domain
+    root: Path
+    cores: int
+
+    def attempt(self, variant: _Variant) -> Trial:
+        try:
+            return self.solve(variant)
+        except (SolverError, CaseError) as error:
+            log.warning("%s: %s", variant.name, error)
+            return Trial(variant.name, variant.refinement, variant.change is None, error=str(error))
+
+    def solve(self, variant: _Variant) -> Trial:
+        folder = self.root / variant.name.replace(",", "").replace(" ", "-")
+        shutil.rmtree(folder, ignore_errors=True)
+        with storage_errors(folder):
+            case = refine(self.case, variant.refinement, folder / "mesh")
+        if change := variant.change:
+            flows = tuple(replace(flow, numerics=change(flow.numerics)) for flow in case.load_cases)
+            case = replace(case, load_cases=flows)
+
+        evaluator = Evaluator(case, folder, cores=self.cores)
+        reference = evaluator.evaluate().values
+        discrete = evaluator.evaluate(evaluator.space.fold(self.design)).values
+        log.info(
+            "%-24s %10d cells   reference %-10.6g discrete %.6g",
+            *(variant.name, evaluator.cells, reference["objective"], discrete["objective"]),
+        )
+        shutil.rmtree(folder, ignore_errors=True)
+        with storage_errors(self.root):
+            if not any(self.root.iterdir()):
+                self.root.rmdir()
+        return Trial(variant.name, variant.refinement, change is None, evaluator.cells, reference, discrete)
