@@ -127,7 +127,7 @@ class _Expander:
         if first.kind == "directive":
             self.directive(first, stream, scope, layer)
         elif first.kind == "macro" and not stream.next_is("{"):
-            found = macros.entry_of(first, scope).value
+            found = macros.entry_of(first, scope, patterns=True).value
             if not isinstance(found, Dictionary):
                 raise Invalid(f"{first.text} is not a dictionary; put the name of an entry before it")
             for entry in self.copy(found, first).entries.values():

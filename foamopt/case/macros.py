@@ -12,8 +12,8 @@ from foamopt.case.tree import Dictionary, Entry, value_text
 _IN_TEXT = re.compile(r"\$(?:\{([^{}$]*)\}|([:^]?\.*\w+(?:\.[A-Za-z_]\w*)*))")
 
 
-def look_up(name: str, scope: Dictionary) -> Entry:
-    way = scope.find(name)
+def look_up(name: str, scope: Dictionary, *, patterns: bool = False) -> Entry:
+    way = scope.find(name, patterns=patterns)
     if not way:
         if any(around.is_broken for around in scope.scopes()):
             raise Reported
@@ -27,11 +27,11 @@ def look_up(name: str, scope: Dictionary) -> Entry:
     return way[-1]
 
 
-def entry_of(macro: Token, scope: Dictionary) -> Entry:
+def entry_of(macro: Token, scope: Dictionary, *, patterns: bool = False) -> Entry:
     name = macro.text.removeprefix("-")[1:]
     if name.startswith("{"):
         name = substitute(name[1:-1].strip(), scope)
-    return look_up(name, scope)
+    return look_up(name, scope, patterns=patterns)
 
 
 def value_of(macro: Token, scope: Dictionary) -> Dictionary | list[Token | Dictionary]:

@@ -123,8 +123,11 @@ class Dictionary:
             yield scope
             scope = scope.parent
 
-    def find(self, name: str) -> list[Entry]:
-        """The entries on the way to a macro's value, the last being the value; none if it is undefined."""
+    def find(self, name: str, *, patterns: bool = False) -> list[Entry]:
+        """The entries on the way to a macro's value, the last being the value; none if it is undefined.
+
+        With `patterns`, $U finds the entry "(U|k)".
+        """
         scopes = list(self.scopes())
         if name[:1] in ("/", ":", "^", "!"):
             scopes, name = scopes[-1:], name[1:]
@@ -138,6 +141,9 @@ class Dictionary:
                 return [scope.entries[name]]
             if found := scope._descend(re.split("/" if "/" in name else r"\.", name)):
                 return found
+            for entry in reversed(scope.entries.values()) if patterns else ():
+                if entry.key.kind == "string" and matching(entry.name, [name]):
+                    return [entry]
         return []
 
     def _descend(self, parts: list[str]) -> list[Entry]:

@@ -14,6 +14,7 @@ DICTIONARIES = [
     "a { x 1; } c { $a; x 2; } d { x 5; y 1; $a; } e { $a }",
     "a { x 1; y { p 1; } } b 2; a { z 1; y { q 2; } x 3; } b 4; c 1;",
     "a { x 1; } a 2; b 1; b { x 2; }",
+    '"h.*" { a 1; } "(h|k)" { a 2; } b { $h; } c { $hFinal; }',
     "x 7; a { x 1; } a { y $x; }",
     "A { r { type v; n 2; } } B { $A; r { n 3; } }",
     "a 1; b $a; a 2; c $a; a #eval{ $a * 10 };",
