@@ -100,7 +100,7 @@ class Study:
             "optimised": optimised["values"],
             "discrete": discrete.values,
         }
-        fractions = space.fractions(discrete.density).tolist()
+        fractions = space.fractions(discrete.density).round(12).tolist()
         self._formulation.warn_of_missed_volumes(discrete.density)
         entries = {
             "objective": {design: values["objective"] for design, values in designs.items()},
