@@ -73,14 +73,16 @@ class SLP:
                 monitor.failed(error)
                 if (failures := failures + 1) == MAX_FAILURES:
                     raise
-                memory["limits"] = _shorter(memory["limits"], move)
+                memory["limits"] = _shorter(memory["limits"], move, _SHRINKAGE)
                 continue
             failures = 0
             if accepted:
                 memory["limits"] = self._adapted(memory["limits"], move, memory["direction"])
                 memory["direction"] = np.where(move == 0, memory["direction"], np.sign(move))
             else:
-                memory["limits"] = _shorter(memory["limits"], move)
+                # The lowest point of the parabola through what was predicted and what was found.
+                best = step.gain / (2 * (step.gain - gain)) if gain < 0 < step.gain else _SHRINKAGE
+                memory["limits"] = _shorter(memory["limits"], move, max(best, _SHRINKAGE**2))
             memory["x"], memory["weights"] = point.x, step.weights
             monitor.solved(trial, accepted=accepted)
 
@@ -94,8 +96,8 @@ class SLP:
         return np.asarray(np.clip(limits * factor, _SMALLEST_MOVE, max(self.move_limit, 0.5)))
 
 
-def _shorter(limits: Floats, move: Floats) -> Floats:
-    return np.where(move == 0, limits, _SHRINKAGE * limits)
+def _shorter(limits: Floats, move: Floats, factor: float) -> Floats:
+    return np.where(move == 0, limits, factor * limits)
 
 
 def _merit(point: Point, weights: Floats) -> float:

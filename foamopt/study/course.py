@@ -22,7 +22,7 @@ log = logging.getLogger("foamopt")
 _STALE_STEPS = 0.005  # the share of the objective by which held steps may be off at a stage's end
 _MAX_REPEATS = 2
 _NEGLIGIBLE_LOSS = 1e-3  # by rounding, as a share of the objective's scale
-_MAX_TIGHTENINGS = 3
+_MAX_REPAIRS = 4
 
 
 class Course:
@@ -85,8 +85,6 @@ class Course:
 
     def _stage_is_spent(self) -> bool:
         allowed = self._stage.iterations
-        if allowed is not None and self._formulation.settings.constraints:
-            allowed *= 2  # steps go on restoring the constraints too
         return allowed is not None and self.state.stage_iterations >= allowed
 
     def _problem(self, stage: Stage, scale: float | None = None) -> Problem:
@@ -153,21 +151,27 @@ class Course:
             log.info("%s", describe("rounded", rounded["values"]))
         discrete = min(filter(None, [state.discrete, rounded]), key=self._rank)
         violation, objective = self._rank(discrete)
-        if not violation and objective < self._rank(optimised)[1] + _NEGLIGIBLE_LOSS:
+        loses_nothing = objective < self._rank(optimised)[1] + _NEGLIGIBLE_LOSS
+        repair_is_next = stages[min(state.stage + 1, len(stages) - 1)].repairs
+        if not violation and (loses_nothing or repair_is_next):
             return {"discrete": discrete, "stage": len(stages)}
-        if violation and state.stage + 1 == len(stages) and state.repeats < _MAX_TIGHTENINGS:
-            log.info("Rounding breaks a constraint; aiming further inside it.")
-            tightening = dict(state.tightening)
-            for limit in self._flow_limits:
-                if (excess := limit.excess(rounded["values"][limit.name])) > 0:
-                    tightening[limit.key] = tightening.get(limit.key, 0) + 1.5 * excess + 2 * FEASIBILITY
-            return {
-                "discrete": discrete,
-                "stage": state.stage,
-                "repeats": state.repeats + 1,
-                "tightening": tightening,
-            }
+        if repair_is_next and state.repeats < _MAX_REPAIRS:
+            return {"discrete": discrete, **self._repair(mixed, rounded)}
         return {"discrete": discrete}
+
+    def _repair(self, mixed: Solved, rounded: Solved) -> dict[str, Any]:
+        """The changes to the state that begin a repair of a rounded design that breaks a bound."""
+        state, repair = self.state, self._formulation.stages[-1]
+        changes = {"stage": len(self._formulation.stages) - 1, "repeats": state.repeats + 1}
+        if repair.sharpness is None and not self._stage.repairs:
+            return {**changes, "x": self._formulation.start(repair, rounded["density"])}
+        # Go on from the mixed design, and aim further inside by what its rounding cost.
+        tightening = dict(state.tightening)
+        for limit in self._flow_limits:
+            before, after = (limit.excess(design["values"][limit.name]) for design in (mixed, rounded))
+            if after > 0:
+                tightening[limit.key] = tightening.get(limit.key, 0) + max(after - max(before, 0), 0) + 2 * FEASIBILITY
+        return {**changes, "tightening": tightening}
 
     def _rank(self, design: Solved) -> tuple[float, float]:
         """Less is better: first the violation of the bounds, then the objective over its scale."""

@@ -11,16 +11,17 @@ from foamopt.design.features import block_cells, round_to_blocks, thin_cells
 from foamopt.design.grayness import automatic_bounds, grayness
 from foamopt.design.projection import Filter, Projection
 from foamopt.design.rounding import round_design
-from foamopt.design.rows import linear_rows
+from foamopt.design.rows import Rows, linear_rows
 from foamopt.design.space import DesignSpace
 from foamopt.design.variables import Variables
 from foamopt.errors import CaseError
+from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.problem import FEASIBILITY, Limit, Physics, Problem, Side, grayness_names
 
 log = logging.getLogger("foamopt")
 
 _SHARPNESSES = (2, 4, 8, 16)
-_GRAY_PENALTIES = (0.1, 0.4, 1.6, 6.4)
+_GRAY_PENALTIES = (0.5, 2, 8)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Stage:
     sharpness: float | None = None  # of the projection
     bounds_grayness: bool = False
     gray_penalty: float = 0  # only in the stages that prepare the rounding
+    repairs: bool = False  # moves a rounded design back inside the bounds on the flow
     iterations: int | None = None  # a step of a continuation need not converge
 
 
@@ -43,7 +45,7 @@ class Formulation:
             )
         self._load_cases = [load_case.name for load_case in case.load_cases]
         self._fractions = _fractions(self.variables, settings)
-        self.rows = linear_rows(self.variables, self._fractions, settings.slope)
+        self._all_rows = linear_rows(self.variables, self._fractions, settings.slope)
         self._filter = Filter(self.variables, settings.feature_size) if settings.feature_size else None
         self.stages = _stages(settings)
         self.sign = -1 if settings.sense == "maximise" else 1
@@ -80,15 +82,14 @@ class Formulation:
         return limits[:1] if len(limits) == 2 else limits  # two materials are equally gray
 
     def problem(self, stage: Stage, physics: Physics, scale: float, limits: Sequence[Limit]) -> Problem:
+        rows, projection = self._rows(stage), self._projection(stage)
         return Problem(
-            physics,
-            self.variables,
-            self.rows,
-            self.sign * scale,
-            limits,
-            stage.gray_penalty,
-            self._projection(stage),
+            physics, self.variables, rows, self.sign * scale, limits, stage.gray_penalty, projection
         )
+
+    def start(self, stage: Stage, density: Floats) -> Floats:
+        """The variables nearest to a density that meet the stage's linear rows."""
+        return nearest_feasible(self.variables, self._rows(stage), self.variables.of(density))
 
     def density(self, stage: Stage, x: Floats) -> Floats:
         density, projection = self.variables.density(x), self._projection(stage)
@@ -131,6 +132,10 @@ class Formulation:
             }
         return entries
 
+    def _rows(self, stage: Stage) -> list[Rows]:
+        """No rounded design meets the slope rows."""
+        return [rows for rows in self._all_rows if not (stage.repairs and rows.name == "slope")]
+
     def _projection(self, stage: Stage) -> Projection | None:
         if self._filter is None or stage.sharpness is None:
             return None
@@ -147,7 +152,11 @@ def _stages(settings: Optimisation) -> list[Stage]:
     if settings.grayness is not None:
         stages.append(Stage("grayness", sharpness, bounds_grayness=True))
     for number, penalty in enumerate(_GRAY_PENALTIES, 1):
-        stages.append(Stage(f"sharpen {number}", sharpness, gray_penalty=penalty, iterations=3))
+        stages.append(Stage(f"sharpen {number}", sharpness, gray_penalty=penalty, iterations=4))
+    if settings.constraints:
+        stages.append(
+            Stage("repair", sharpness, gray_penalty=4 * _GRAY_PENALTIES[-1], repairs=True, iterations=6)
+        )
     return stages
 
 

@@ -10,7 +10,6 @@ from foamopt.case.model import Optimisation
 from foamopt.commands import Job
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluation
-from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, save_design
@@ -40,9 +39,8 @@ class Study:
 
     def begin(self, identity: dict[str, Any], start: Floats | None) -> State:
         """Solve the layout, and move the start, given over the whole domain, onto the linear constraints."""
-        variables = self._formulation.variables
         density = self._space.layout if start is None else self._space.fold(start)
-        x = nearest_feasible(variables, self._formulation.rows, variables.of(density))
+        x = self._formulation.start(self._formulation.stages[0], density)
         reference = self._evaluator.simulate()
         save_simulation(self._job.folder, "reference", as_simulation(self._space, reference))
         return State(identity, reference.values, x)
