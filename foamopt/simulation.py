@@ -44,7 +44,7 @@ def simulate(
         results = current.finish(
             "completed", entries | ({"functions": solved.values} if solved.values else {})
         )
-        finish_report(current.folder)
+        finish_report(current.folder, quick=True)
 
     stored, unit = entries["stored"], f"{case.units.length}3"
     log.info("Stored liquid: %.6g %s, from %.6g %s", stored["final"], unit, stored["initial"], unit)

@@ -41,14 +41,17 @@ def begin_report(folder: Path, case: Case, command: str) -> None:
     threading.Thread(target=_import_early).start()
 
 
-def finish_report(folder: Path) -> None:
-    """After a command has stored its results, which no fault of the report may cost."""
+def finish_report(folder: Path, *, quick: bool = False) -> None:
+    """After a command has stored its results, which no fault of the report may cost.
+
+    A `quick` report has the whole page, but only the picture of the uptake.
+    """
     try:
-        _write(read_contents(folder))
+        _write(read_contents(folder), quick=quick)
     except Interrupted:
         raise
     except Exception as error:
-        log.warning("the results are complete, but their report is not (%s); try `foamopt report`.", error)
+        log.warning("the results are stored, but their report is not (%s); try `foamopt report`.", error)
 
 
 def _import_early() -> None:
@@ -56,7 +59,7 @@ def _import_early() -> None:
         importlib.import_module("foamopt.report.pictures")
 
 
-def _write(contents: Contents) -> None:
+def _write(contents: Contents, *, quick: bool = False) -> None:
     from foamopt.report.charts import charts_of
     from foamopt.report.page import render_page
     from foamopt.report.pictures import draw_pictures
@@ -64,7 +67,7 @@ def _write(contents: Contents) -> None:
 
     scene = scene_of(contents)
     charts = charts_of(contents, scene)
-    pictures = draw_pictures(contents, scene, charts)
+    pictures = draw_pictures(contents, scene, charts, quick=quick)
     for name, picture in pictures.items():
         write_whole(contents.folder / name, picture)
     write_whole(contents.folder / REPORT, render_page(contents, scene, charts, pictures.get("design.png")))

@@ -53,14 +53,18 @@ _SETTINGS: Any = {
 }
 
 
-def draw_pictures(contents: Contents, scene: Scene | None, charts: Charts) -> dict[str, bytes]:
-    """By file name. A simulation gets only two, so that it stays quick."""
+def draw_pictures(
+    contents: Contents, scene: Scene | None, charts: Charts, *, quick: bool
+) -> dict[str, bytes]:
+    """By file name."""
     if scene is None:
         return {}
     with rc_context(_SETTINGS):
-        figures = {"uptake.png": _plot(charts.flow[:1]), "sections.png": _sections(contents, scene)}
-        if contents.is_run:
-            figures |= {"design.png": _cutaways(contents, scene), "materials.png": _plot(charts.materials)}
+        figures = {"uptake.png": _plot(charts.flow[:1])}
+        if not quick:
+            figures["design.png"] = _cutaways(contents, scene)
+            figures["sections.png"] = _sections(contents, scene)
+            figures["materials.png"] = _plot(charts.materials)
         if charts.convergence:
             figures["convergence.png"] = _plot(charts.convergence[:_MOST_CHARTS])
         return {name: _png(drawing) for name, drawing in figures.items()}
@@ -165,7 +169,11 @@ def _cutaways(contents: Contents, scene: Scene) -> Figure:
         for axes, colours, outlined in zip(column, _colourings(scene, body), (patches, {}), strict=False):
             draw_cutaway(axes, scene, body.material != OUTSIDE, colours, outlined)
     size = " \N{MULTIPLICATION SIGN} ".join(figure(line[-1] - line[0]) for line in scene.lines)
-    notes = [f"Objective: {record.objective}", f"{size} {record.length}", scene.stretch_note]
+    notes = [
+        f"Objective: {record.objective}" if objective else "",
+        f"{size} {record.length}",
+        scene.stretch_note,
+    ]
     _add_keys(drawing, contents, scene, "; ".join(filter(None, notes)))
     return drawing
 

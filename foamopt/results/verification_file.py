@@ -14,6 +14,7 @@ log = logging.getLogger("foamopt")
 VERIFICATION = "verify.json"
 _FORMAT = 1
 _LEAST_GAIN = 1e-3  # of the reference; the time steps alone are good for no less
+_OVERSTATED = 0.05  # the share of the gain that a finer mesh may take without remark
 _LARGEST_RATIO = 1e3  # a reference this much smaller than the gain is no yardstick
 
 Verdict = Literal["holds", "sensitive", "artefact", "noGain", "incomplete"]
@@ -91,6 +92,9 @@ class Verification:
         value, bounds = trial.discrete[name], self.bounds[name]
         return max(0, bounds.get("min", value) - value, value - bounds.get("max", value))
 
+    def breaches(self, name: str) -> int:
+        return sum(self.violation(name, trial) > 0 for trial in self.solved)
+
     def show(self, gain: float) -> str:
         return f"{100 * gain:.1f}%" if self.is_relative else f"{gain:.4g} {self.unit}"
 
@@ -99,7 +103,7 @@ class Verification:
         """In plain words: the verdict, then the constraints, then what could not be solved."""
         return [
             self._conclusion(),
-            *map(self._describe_constraint, self.bounds),
+            *map(self.describe_constraint, self.bounds),
             *(f"Not solved ({trial.name}): {trial.error}" for trial in self.trials if trial.error),
         ]
 
@@ -112,7 +116,9 @@ class Verification:
         figures += f"and from {low} to {high} over {len(self.solved)} discretisations."
         match self.verdict:
             case "holds":
-                return f"The gain holds: {figures}"
+                overstated = self.gain(self.finest) < (1 - _OVERSTATED) * self.gain(self.trials[0])
+                remark = ", though the run's mesh overstates it" if overstated else ""
+                return f"The gain holds{remark}: {figures}"
             case "noGain":
                 return f"The design is no better than the reference: its gain is {figures}"
             case "incomplete":
@@ -127,11 +133,11 @@ class Verification:
                 part = "The gain" if self.gain(self.finest) <= 0 else "Most of the gain"
                 return f"{part} is an artefact of the mesh: {figures} Optimise on a finer mesh."
 
-    def _describe_constraint(self, name: str) -> str:
+    def describe_constraint(self, name: str) -> str:
         values = [trial.discrete[name] for trial in self.solved]
         bounds = " and ".join(f"{side} {bound:.4g}" for side, bound in self.bounds[name].items())
         found = f"{min(values):.4g} to {max(values):.4g} {self.unit}, against {bounds}"
-        if broken := sum(self.violation(name, trial) > 0 for trial in self.solved):
+        if broken := self.breaches(name):
             return f"{name} is broken on {broken} of {len(values)} discretisations: {found}."
         return f"{name} holds on all {len(values)} discretisations: {found}."
 

@@ -7,8 +7,9 @@ const byId = (id) => document.getElementById(id);
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 function axis(label, more = {}) {
+  const numbers = { exponentformat: "power", minexponent: 5 };
   const title = { text: asText(label), standoff: 8 };
-  return { title, automargin: true, zeroline: false, gridcolor: rule, exponentformat: "power", ...more };
+  return { title, automargin: true, zeroline: false, gridcolor: rule, ...numbers, ...more };
 }
 
 function trace(line) {
@@ -38,12 +39,12 @@ function drawChart(element, chart) {
     type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: muted, width: 1, dash: "dot" },
     label: { text: asText(name), textposition: "start", font: { size: 11 } },
   }));
-  const scale = (isLog, dtick) => (isLog ? { type: "log", dtick } : {});
+  const scale = (isLog, dtick) => (isLog ? { type: "log", dtick, minexponent: 3 } : {});
   const layout = {
     font,
     margin: { l: 50, r: 8, t: 26, b: 40 },
     xaxis: axis(chart.x_label, { showgrid: false, linecolor: muted, ticks: "outside", nticks: 8, ...scale(chart.log_x, 1) }),
-    yaxis: axis(chart.y_label, { nticks: 7, ...scale(chart.log_y, 2) }),
+    yaxis: axis(chart.y_label, { nticks: 7, ticklabelstandoff: 4, ...scale(chart.log_y, 2) }),
     legend: { orientation: "h", x: 0, y: -0.22, yanchor: "top", maxheight: 0.25, font: { color: ink } },
     shapes: [...bands, ...levels],
     annotations: names,

@@ -1,5 +1,8 @@
 // The design in 3D, with the near corner cut out.
-function visibleFaces(body, values) {
+// Plotly's own light ignores that axes are stretched, so the faces across each axis get a fixed shade.
+const LIGHT = [0.78, 0.91, 1];
+
+function visibleFaces(body, values, normal) {
   const kept = [...document.querySelectorAll("input[name=material]")].map((box) => box.checked);
   const [cutX, cutY] = [0, 1].map((index) => Number(byId(`cut-${index}`).value));
   const isSolid = (at) =>
@@ -8,10 +11,9 @@ function visibleFaces(body, values) {
     kept[body.material[cellAt(at)]];
   const mesh = { x: [], y: [], z: [], i: [], j: [], k: [], intensity: [] };
 
-  function addFace(at, normal, upper) {
+  function addFace(at, upper) {
     const first = mesh.x.length;
-    const corners = [[0, 0], [1, 0], [1, 1], [0, 1]];
-    for (const [a, b] of upper ? corners : corners.reverse()) {
+    for (const [a, b] of [[0, 0], [1, 0], [1, 1], [0, 1]]) {
       const corner = [...at];
       corner[normal] += upper;
       corner[(normal + 1) % 3] += a;
@@ -28,12 +30,10 @@ function visibleFaces(body, values) {
   for (let cell = 0; cell < body.material.length; cell++) {
     const at = [Math.floor(cell / nz / ny), Math.floor(cell / nz) % ny, cell % nz];
     if (!isSolid(at)) continue;
-    for (const normal of [0, 1, 2]) {
-      for (const upper of [0, 1]) {
-        const neighbour = [...at];
-        neighbour[normal] += upper ? 1 : -1;
-        if (!isSolid(neighbour)) addFace(at, normal, upper);
-      }
+    for (const upper of [0, 1]) {
+      const neighbour = [...at];
+      neighbour[normal] += upper ? 1 : -1;
+      if (!isSolid(neighbour)) addFace(at, upper);
     }
   }
   return mesh;
@@ -52,28 +52,27 @@ function drawSolid() {
   const body = bodies[chosen("body")];
   const saturation = chosen("colouring") ? body.saturation[chosen("solid-load")] : undefined;
   const scale = saturation ? wetnessScale : materialScale;
-  const mesh = {
-    type: "mesh3d", ...visibleFaces(body, saturation ?? body.material), flatshading: true, hoverinfo: "skip",
+  const meshes = LIGHT.map((ambient, normal) => ({
+    type: "mesh3d", ...visibleFaces(body, saturation ?? body.material, normal), hoverinfo: "skip",
     colorscale: scale.colours, cmin: scale.range[0], cmax: scale.range[1], showscale: false,
-    lighting: { ambient: 0.76, diffuse: 0.3, specular: 0, fresnel: 0, facenormalsepsilon: 0 },
-    lightposition: { x: -6e4, y: 8e4, z: 0 },
-  };
+    lighting: { ambient, diffuse: 0, specular: 0, fresnel: 0 },
+  }));
   const side = (index) => {
     const [low, high] = [scene.lines[index][0], scene.lines[index].at(-1)];
     const range = [low - 0.01 * (high - low), high + 0.01 * (high - low)];
-    const more = { range, showspikes: false, nticks: 6, showticklabels: scene.shape[index] > 1 };
+    const more = { range, showspikes: false, nticks: 6, tickangle: 0, color: muted, showticklabels: scene.shape[index] > 1 };
     return axis(scene.shape[index] > 1 ? axisLabel(index) : "", more);
   };
   const drawnHeight = scene.extent[2] + 0.25 * (scene.extent[0] + scene.extent[1]);
-  const size = Math.min(2.2 / drawnHeight, byId("solid").clientWidth / 200);
+  const size = Math.min(2.1 / drawnHeight, byId("solid").clientWidth / 200);
   const [x, y, z] = scene.extent.map((extent) => size * extent);
-  const camera = { eye: { x: 1.6, y: -3.1, z: 1.75 }, center: { x: 0, y: 0, z: -0.25 } };
+  const camera = { eye: { x: 2.1, y: -2.8, z: 1.7 }, center: { x: 0, y: 0, z: -0.3 } };
   const layout = {
     font, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 }, uirevision: "keep the camera",
     scene: { xaxis: side(0), yaxis: side(1), zaxis: side(2), aspectmode: "manual", aspectratio: { x, y, z }, camera },
   };
   const outlines = Object.entries(scene.patches[chosen("solid-load")]).flatMap(patchOutline);
-  Plotly.react("solid", [mesh, ...outlines], layout, { ...config, scrollZoom: false });
+  Plotly.react("solid", [...meshes, ...outlines], layout, { ...config, scrollZoom: false });
 }
 
 if (document.createElement("canvas").getContext("webgl")) {

@@ -86,6 +86,12 @@ def copy_of(case, tmp_path):
     return shutil.copytree(case, tmp_path / case.name)
 
 
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """They take most of a report's time."""
+    monkeypatch.setattr("foamopt.report.pictures.draw_pictures", lambda *_, **__: {})
+
+
 @pytest.fixture(scope="session")
 def shared_pad(tmp_path_factory):
     """A coarse diaper, run with --set, in a folder whose name is markup."""

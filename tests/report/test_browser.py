@@ -73,8 +73,11 @@ def test_the_page_of_a_run_works(browser, shared_pad):
         page.mouse.up()
         turned = picture(page, "#solid")
         assert changed(still, turned) > 0.05
+        page.locator("#cut-0").press("End")
+        uncut = picture(page, "#solid")
+        assert changed(turned, uncut) > 0.01
         page.locator("input[name=material]").last.uncheck()
-        assert changed(turned, picture(page, "#solid")) > 0.05
+        assert changed(uncut, picture(page, "#solid")) > 0.05
 
         material = results.design().discrete.argmax(-1)
         saturation = results.simulation().states[""].saturation

@@ -6,6 +6,7 @@ import meshio
 import numpy as np
 import pytest
 import trimesh
+from scipy.ndimage import label
 
 import foamopt
 from foamopt.cli import main
@@ -35,15 +36,12 @@ def test_every_way_in_which_eight_cells_can_meet():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_random_designs_are_closed_and_part_cells_that_share_no_face(seed):
-    from scipy.ndimage import label
-
     random = np.random.default_rng(seed)
     cells = random.random(random.integers(1, 9, 3)) < random.uniform(0.2, 0.8)
     cells[0, 0, 0] = True
     solid = through_stl(cells)
     check_solid(solid, 0.01 * cells.sum())
-    cavities = label(np.pad(~cells, 1, constant_values=True), np.abs(np.indices((3, 3, 3)) - 1).sum(0) < 4)[1]
-    assert solid.body_count >= label(cells)[1] + cavities - 1
+    assert sum(shell.volume > 0 for shell in solid.split(repair=False)) == label(cells)[1]
 
 
 @pytest.mark.parametrize(("option", "unit", "scale"), [([], "cm", 1), (["--unit", "mm"], "mm", 10)])

@@ -59,8 +59,9 @@ def test_report_describes_the_run_whatever_has_become_of_the_case(pad):
 def test_a_simulation_gets_the_parts_that_apply(column):
     (column / "results/run/case.json").unlink()
     folder = foamopt.simulate(column).folder
-    assert {path.name for path in folder.glob("*.png")} == {"uptake.png", "sections.png"}
+    assert {path.name for path in folder.glob("*.png")} == {"uptake.png"}
     assert foamopt.write_report(column) == folder / "report.html"
+    assert {path.stem for path in folder.glob("*.png")} == {"uptake", "design", "sections", "materials"}
     assert set(charts_of(folder / "report.html")) == {
         *("Uptake", "Penetration", "Inflow through zMax", "Outflow through zMin"),
         *("Final saturation", "Final head", "Retention", "Conductivity"),
@@ -70,12 +71,13 @@ def test_a_simulation_gets_the_parts_that_apply(column):
 
 
 def test_a_fault_of_the_report_does_not_cost_the_results(column, monkeypatch, caplog):
-    monkeypatch.setattr(pictures, "draw_pictures", lambda *_: 1 / 0)
+    monkeypatch.setattr(pictures, "draw_pictures", lambda *_, **__: 1 / 0)
     folder = foamopt.simulate(column).folder
     assert foamopt.load_results(folder).summary["status"] == "completed"
     assert "their report is not (division by zero)" in caplog.text
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_interrupted_and_killed_runs_show_what_they_have(column, monkeypatch):
     def stop(*_):
         raise Interrupted(15)
@@ -95,11 +97,13 @@ def test_interrupted_and_killed_runs_show_what_they_have(column, monkeypatch):
     assert "Interrupted" in page and "the best design so far" in page
     assert len(foamopt.export(column)) == 3
 
-    for name in ("summary.json", "design.npz", "history.csv", "reference.npz"):
-        (column / "results/run" / name).unlink()
+    for lost in (("summary.json", "design.npz"), ("history.csv", "reference.npz")):
+        for name in lost:
+            (column / "results/run" / name).unlink()
         assert "Unfinished" in foamopt.write_report(column).read_text()
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_million_cells_and_a_hundred_thousand_steps_stay_small(column):
     results = foamopt.simulate(column)
     random = np.random.default_rng(0)

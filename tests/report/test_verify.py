@@ -47,6 +47,7 @@ def test_a_gain_that_is_an_artefact_of_the_mesh_is_called_one(column):
     assert {path.name for path in after if after[path] != before.get(path)} == {"verify.json", "report.html"}
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_run_with_set_is_verified_as_it_was_run(pad, monkeypatch, caplog):
     monkeypatch.setattr(command, "_AFFORDABLE_CELLS", 0)
     summary = foamopt.load_results(pad / "results/run").summary
@@ -64,7 +65,9 @@ def test_a_run_with_set_is_verified_as_it_was_run(pad, monkeypatch, caplog):
     assert result.findings[1].startswith("wetness holds on all 7")
 
 
-def test_an_own_mesh_is_refined_with_its_zones_and_patches(elbow):
+@pytest.mark.usefixtures("no_pictures")
+def test_an_own_mesh_is_refined_with_its_zones_and_patches(elbow, monkeypatch):
+    monkeypatch.setattr(command, "_SCHEMES", ())
     own = [trial for trial in foamopt.verify(elbow).trials if trial.as_run]
     assert [trial.cells for trial in own] == [18, 18 * 8, 18 * 64]
     # The clay, 2 cm deep over 3 cm2, resists as 67 s/cm2, and the sand as about 2.
@@ -85,7 +88,9 @@ def test_a_change_that_cannot_be_undone_is_refused(elbow):
         foamopt.verify(elbow)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_failed_solve_gives_no_number_and_keeps_the_others(column, monkeypatch):
+    monkeypatch.setattr(command, "_SCHEMES", ())
     evaluate = foamopt.Evaluator.evaluate
 
     def fail_on_fine_meshes(self, *arguments):
@@ -94,14 +99,15 @@ def test_a_failed_solve_gives_no_number_and_keeps_the_others(column, monkeypatch
         return evaluate(self, *arguments)
 
     monkeypatch.setattr(foamopt.Evaluator, "evaluate", fail_on_fine_meshes)
-    with pytest.raises(SolverError, match="4 of the 8"):
+    with pytest.raises(SolverError, match="2 of the 4"):
         foamopt.verify(column)
     stored = json.loads((column / "results/run/verify.json").read_text())
-    assert stored["verdict"] != "holds"
-    assert [trial["discrete"] for trial in stored["trials"] if trial["error"]] == [{}] * 4
+    assert stored["verdict"] == "incomplete"
+    assert [trial["discrete"] for trial in stored["trials"] if trial["error"]] == [{}] * 2
     assert "Not solved (mesh x2): did not converge" in (column / "results/run/report.html").read_text()
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_the_verification_of_another_design_is_never_shown(column, tmp_path, monkeypatch):
     monkeypatch.setattr(command, "_variants", lambda *_: [])
     folder = column / "results/run"
@@ -110,7 +116,8 @@ def test_the_verification_of_another_design_is_never_shown(column, tmp_path, mon
     assert 'id="verdict"' in (folder / "report.html").read_text()
     shutil.copy(folder / "verify.json", tmp_path)
 
-    foamopt.run(foamopt.load_case(column, ["optimisationDict.objective.sense=minimise"]), fresh=True)
+    changes = ["optimisationDict.objective.sense=minimise", "optimisationDict.optimiser.maxIterations=1"]
+    foamopt.run(foamopt.load_case(column, changes), fresh=True)
     assert not [path for path in folder.iterdir() if path.suffix in (".stl", ".vtu") or "verify" in path.name]
     shutil.copy(tmp_path / "verify.json", folder)
     assert 'id="verdict"' not in foamopt.write_report(column).read_text()
@@ -120,6 +127,7 @@ def test_the_verification_of_another_design_is_never_shown(column, tmp_path, mon
     ("sense", "reference", "values", "verdict", "words"),
     [
         ("maximise", 10, (20, 19, 18), "holds", "100.0% as run, 90.0% on a mesh 2 times as fine"),
+        ("maximise", 10, (20, 17, 18), "holds", "though the run's mesh overstates it"),
         ("maximise", 10, (20, 14, 20), "artefact", "Most of the gain is an artefact"),
         ("maximise", 10, (20, 9, 20), "artefact", "The gain is an artefact"),
         ("maximise", 10, (20, 19, 12), "sensitive", "lost with upwind"),
