@@ -75,6 +75,11 @@ def _sourced(project: Path) -> Installation:
             f"The OpenFOAM in {project} is not an openfoam.com release from v{_OLDEST_API} on; those of "
             f"openfoam.org and foam-extend have another C++ interface. Source one that is, {otherwise}."
         )
+    if os.environ.get("WM_PRECISION_OPTION", "DP") != "DP":
+        raise PrerequisiteError(
+            f"The OpenFOAM in {project} is set up for single precision, too coarse for gradients. "
+            f"Source it with WM_PRECISION_OPTION=DP, {otherwise}."
+        )
     options = [os.environ.get(name, "") for name in ("WM_OPTIONS", "WM_MPLIB")]
     identity = _identity(str(project), release["api"], release.get("patch", ""), *options)
     return Installation(f"v{release['api']}", project, True, identity)

@@ -53,7 +53,7 @@ def launch(
         command = ["env", f"PWD={_WORKING_FOLDER}", *command]
     if ranks > 1:
         command = [*mpi.launcher(environment), "-n", str(ranks), *command, "-parallel"]
-        environment = mpi.settings(ranks) | environment
+        environment = mpi.settings() | environment
 
     log = folder / f"log.{Path(program).name}"
     with storage_errors(log):

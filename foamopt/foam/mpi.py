@@ -5,7 +5,7 @@ import shlex
 import shutil
 from collections.abc import Mapping
 
-from foamopt.cluster.allocation import current_allocation, local_cores
+from foamopt.cluster.allocation import current_allocation
 from foamopt.errors import PrerequisiteError
 from foamopt.foam.installation import install_command
 
@@ -30,7 +30,7 @@ def launcher(environment: Mapping[str, str]) -> list[str]:
     )
 
 
-def settings(ranks: int) -> dict[str, str]:
+def settings() -> dict[str, str]:
     """Defaults for Open MPI 4 (OMPI_) and 5 (PRTE_), as variables, which any other MPI ignores."""
     variables = {
         # Open MPI counts neither hardware threads nor the cores of a single Slurm task as slots.
@@ -48,6 +48,6 @@ def settings(ranks: int) -> dict[str, str]:
     if allocation is None or allocation.nodes == 1:
         # Shared memory is all that one machine needs, and probing for networks is most of the start-up.
         variables |= {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "PMIX_MCA_gds": "hash"}
-        if ranks > local_cores():
-            variables["OMPI_MCA_mpi_yield_when_idle"] = "1"
+        # A waiting rank must not spin on a core that another needs, as on a busy or oversubscribed machine.
+        variables["OMPI_MCA_mpi_yield_when_idle"] = "1"
     return variables

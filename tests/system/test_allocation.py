@@ -33,12 +33,12 @@ def test_cores_come_from_the_allocation_unless_they_are_asked_for(monkeypatch, v
 
 
 def test_several_nodes_keep_their_network(monkeypatch, tmp_path):
-    assert "OMPI_MCA_btl" in mpi.settings(2)
+    assert "OMPI_MCA_btl" in mpi.settings()
     (tmp_path / "nodes").write_text("a\na\nb\nb\n")
     monkeypatch.setenv("PBS_JOBID", "7.head")
     monkeypatch.setenv("PBS_NODEFILE", str(tmp_path / "nodes"))
     assert available_cores(None) == 4
-    assert not {"OMPI_MCA_btl", "OMPI_MCA_pml"} & set(mpi.settings(4))
+    assert not {"OMPI_MCA_btl", "OMPI_MCA_pml"} & set(mpi.settings())
 
 
 def test_no_cores_is_refused():

@@ -138,6 +138,10 @@ def test_a_sourced_openfoam_wins_but_must_be_from_openfoam_com(monkeypatch, tmp_
     with pytest.raises(PrerequisiteError, match="openfoam2412-dev"):
         build()
 
+    monkeypatch.setenv("WM_PRECISION_OPTION", "SP")
+    with pytest.raises(PrerequisiteError, match="single precision"):
+        find_installation()
+
 
 def test_a_damaged_tarball_is_refused(monkeypatch, tmp_path):
     if find_installation().sourced:
