@@ -14,9 +14,12 @@ from foamopt.commands import open_case
 from foamopt.errors import CaseError, InputError, PrerequisiteError
 from foamopt.foam.build import build
 from foamopt.foam.cache import cache_folder
+from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import load_design
 from foamopt.results.files import storage_errors, write_whole
 from foamopt.results.folder import results_folder, results_path
+from foamopt.results.identity import identify, require_same
+from foamopt.study.state import State
 
 log = logging.getLogger("foamopt")
 
@@ -69,6 +72,8 @@ def submit(
     build()  # here, since a compute node may have neither a network nor a compiler
     path = folder / "jobs" / "job.sh"
     with results_folder(loaded.folder, "run", out), storage_errors(path):
+        if not fresh and (stored := Checkpoint(folder).load()) is not None:
+            require_same(State(**stored).identity, identify(loaded), folder)
         path.parent.mkdir(exist_ok=True)
         write_whole(path, script)
     job_id = _sbatch(path)

@@ -28,7 +28,7 @@ def results_path(case_folder: Path, command: str, out: str | Path | None) -> Pat
 def results_folder(case_folder: Path, command: str, out: str | Path | None) -> Iterator[Path]:
     """Create the results folder and hold it for this process alone.
 
-    Commands that add to a run's results (`verify`, `report`, `export`) ask for the folder of "run".
+    A command that adds to another's results, such as `report`, gives that other's name as `command`.
     """
     folder = results_path(case_folder, command, out)
     _refuse_case(folder, case_folder.resolve())

@@ -132,6 +132,9 @@ def test_a_real_slurm_job_on_two_ranks_is_stopped_and_continues(tmp_path):
 
         logs = sorted((pad.out / "jobs").glob("job-*.log"))
         assert [slurm.state(log.stem.removeprefix("job-")) for log in logs] == ["COMPLETED"] * 2
+        changed = pad.call("submit", "--set=flowDict.initial.head=-5")
+        assert changed.returncode == 2
+        assert "flowDict.initial.head" in changed.stderr
     assert all("site set-up" in log.read_text() for log in logs)
     assert "queueing a continuation" in logs[0].read_text()
     assert (pad.out / "history.csv").read_text().startswith(history)
