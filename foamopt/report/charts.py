@@ -101,7 +101,8 @@ def _over_time(contents: Contents, scene: Scene) -> Iterator[Chart]:
         return chart(title, y_label, lambda flow: sign * flow.inflow.get(patch, 0 * flow.times))
 
     yield chart("Uptake", f"stored liquid, {record.volume_unit}", lambda flow: flow.stored)
-    yield chart("Penetration", f"depth below the top, {record.length}", lambda flow: flow.penetration_depth)
+    if 2 in scene.thick_axes:
+        yield chart("Penetration", f"depth below the top, {record.length}", lambda f: f.penetration_depth)
     carried: dict[str, float] = {}
     for *_, flow in flows:
         for patch, volumes in flow.inflow.items():

@@ -1,6 +1,7 @@
 """The main figures as PNG files. Margins are fixed, since finding them would draw everything twice."""
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,7 +25,7 @@ from foamopt.results.contents import Contents
 
 _DPI = 130
 _MOST_CHARTS = 4
-_MOST_IN_LEGEND = 8
+_MOST_IN_LEGEND = 16
 _CHARACTERS = 75  # of a note, across a chart
 _NOTE: dict[str, Any] = {"color": MUTED, "fontsize": 8.5}
 _WETNESS = LinearSegmentedColormap.from_list("wetness", WETNESS)
@@ -122,7 +123,7 @@ def _plot(charts: Sequence[Chart]) -> Figure:
         axes.minorticks_off()
         axes.grid(axis="y")
         if len(chart.lines) > 1:
-            axes.legend(handles=axes.lines[: min(len(chart.lines), 2 * _MOST_IN_LEGEND)], fontsize=9)
+            axes.legend(handles=axes.lines[: min(len(chart.lines), _MOST_IN_LEGEND)], fontsize=9)
     return drawing
 
 
@@ -141,7 +142,7 @@ def _sections(contents: Contents, scene: Scene) -> Figure:
     layer = scene.focus[normal]
     extent = (*scene.lines[across][[0, -1]], *scene.lines[up][[0, -1]])
     height = float(np.clip(4.4 * scene.extent[up] / scene.extent[across], 1.1, 3.4))
-    drawing, rows = _grid(len(scene.bodies), 2, (4.4, height), (0.8, 0.55, 0.2, 0.4), foot=0.9)
+    drawing, rows = _grid(len(scene.bodies), 2, (4.4, height), (0.8, 0.55, 0.2, 0.4), _key_height(contents))
     for row, body in zip(rows, scene.bodies, strict=True):
         titles = (f"{body.label} design", "Its final saturation")
         for axes, title, colours in zip(row, titles, _colourings(scene, body), strict=False):
@@ -156,17 +157,17 @@ def _sections(contents: Contents, scene: Scene) -> Figure:
 
 
 def _cutaways(contents: Contents, scene: Scene) -> Figure:
+    """Two designs stand side by side, each above its saturation; one has that beside it."""
     record, height = contents.record, min(5.6 * drawn_aspect(scene), 4)
-    drawing, rows = _grid(2, len(scene.bodies), (5.6, height), (0.3, 0, 0.3, 0.42), foot=0.9)
+    drawing, rows = _grid(len(scene.bodies), 2, (5.6, height), (0.3, 0, 0.3, 0.42), _key_height(contents))
+    pairs = list(zip(*rows, strict=True)) if len(rows) > 1 else [tuple(rows[0])]
     objective = contents.summary.get("objective", {})
     patches = record.load_cases[scene.load_cases[0]]["patches"]
-    for column, key, body in zip(
-        zip(*rows, strict=True), ("reference", "discrete"), scene.bodies, strict=False
-    ):
+    for pair, key, body in zip(pairs, ("reference", "discrete"), scene.bodies, strict=False):
         value = f": {figure(objective[key], 3)} {record.volume_unit}" if key in objective else ""
-        column[0].set_title(f"{body.label}{value}", fontsize=15)
-        column[1].set_visible(bool(body.saturation))
-        for axes, colours, outlined in zip(column, _colourings(scene, body), (patches, {}), strict=False):
+        pair[0].set_title(f"{body.label}{value}", fontsize=15)
+        pair[1].set_visible(bool(body.saturation))
+        for axes, colours, outlined in zip(pair, _colourings(scene, body), (patches, {}), strict=False):
             draw_cutaway(axes, scene, body.material != OUTSIDE, colours, outlined)
     size = " \N{MULTIPLICATION SIGN} ".join(figure(line[-1] - line[0]) for line in scene.lines)
     notes = [
@@ -178,12 +179,24 @@ def _cutaways(contents: Contents, scene: Scene) -> Figure:
     return drawing
 
 
+def _key_columns(contents: Contents) -> int:
+    return max(1, _CHARACTERS // (8 + max(map(len, contents.record.materials))))
+
+
+def _key_height(contents: Contents) -> float:
+    return 0.68 + 0.22 * math.ceil(len(contents.record.materials) / _key_columns(contents))
+
+
 def _add_keys(drawing: Figure, contents: Contents, scene: Scene, note: str) -> None:
     width, height = drawing.get_size_inches()
-    names = contents.record.materials[:_MOST_IN_LEGEND]
-    handles = [Patch(color=colour, label=name) for name, colour in zip(names, scene.colours, strict=False)]
-    corner = (0.25 / width, 0.56 / height)
-    drawing.legend(handles=handles, loc="center left", bbox_to_anchor=corner, ncols=4, handlelength=1)
+    names = contents.record.materials
+    drawing.legend(
+        handles=[Patch(color=colour, label=name) for name, colour in zip(names, scene.colours, strict=True)],
+        loc="lower left",
+        bbox_to_anchor=(0.25 / width, 0.36 / height),
+        ncols=_key_columns(contents),
+        handlelength=1,
+    )
     if load_case := scene.load_cases[0]:
         note += f"; load case {load_case}"
     drawing.text(0.36 / width, 0.12 / height, note, **_NOTE)

@@ -63,8 +63,8 @@ function drawSolid() {
     const more = { range, showspikes: false, nticks: 6, tickangle: 0, color: muted, showticklabels: scene.shape[index] > 1 };
     return axis(scene.shape[index] > 1 ? axisLabel(index) : "", more);
   };
-  const drawnHeight = scene.extent[2] + 0.25 * (scene.extent[0] + scene.extent[1]);
-  const size = Math.min(2.1 / drawnHeight, byId("solid").clientWidth / 200);
+  const drawnHeight = scene.extent[2] + 0.36 * (scene.extent[0] + scene.extent[1]);
+  const size = Math.min(2.4 / drawnHeight, byId("solid").clientWidth / 200);
   const [x, y, z] = scene.extent.map((extent) => size * extent);
   const camera = { eye: { x: 2.1, y: -2.8, z: 1.7 }, center: { x: 0, y: 0, z: -0.3 } };
   const layout = {
