@@ -11,7 +11,7 @@ from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import Numerics
 from foamopt.cluster.allocation import available_cores
-from foamopt.errors import CaseError, InputError, SolverError
+from foamopt.errors import CaseError, InputError, MeshError, SolverError
 from foamopt.evaluator import Evaluator
 from foamopt.foam.refinement import refine, varying_axes
 from foamopt.report import finish_report
@@ -52,7 +52,8 @@ def verify(
 
         solver = _Solver(case, design, folder / "verify", cores)
         trials = [solver.solve(_Variant("as run"))]
-        trials += map(solver.attempt, _variants(case, trials[0].cells or 0))
+        solver = replace(solver, cells=trials[0].cells or 0)
+        trials += map(solver.attempt, _variants(case, solver.cells))
         verification = Verification(tuple(trials), record.sense, record.bounds, record.volume_unit)
         save_verification(contents, verification)
         finish_report(folder)
@@ -105,6 +106,7 @@ class _Solver:
     design: Floats  # over the whole domain
     root: Path
     cores: int
+    cells: int = 0  # of the run's mesh, once they are known
 
     def attempt(self, variant: _Variant) -> Trial:
         try:
@@ -123,6 +125,8 @@ class _Solver:
             case = replace(case, load_cases=flows)
 
         evaluator = Evaluator(case, folder, cores=self.cores)
+        if variant.refinement > 1 and evaluator.cells <= self.cells:
+            raise MeshError("the mesh was not refined, as none of its cells could be split.")
         reference = evaluator.evaluate().values
         discrete = evaluator.evaluate(evaluator.space.fold(self.design)).values
         log.info(

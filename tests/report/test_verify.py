@@ -75,6 +75,15 @@ def test_an_own_mesh_is_refined_with_its_zones_and_patches(elbow, monkeypatch):
     assert errors[0] > errors[1] > errors[2] and errors[2] < 0.1
 
 
+@pytest.mark.usefixtures("no_pictures")
+def test_a_mesh_that_stays_as_it_was_is_not_called_finer(elbow, monkeypatch, caplog):
+    monkeypatch.setattr(command, "_variants", lambda *_: [command._Variant("mesh x2", 2)])
+    monkeypatch.setattr("foamopt.foam.refinement.launch", lambda *_, **__: None)
+    with pytest.raises(SolverError):
+        foamopt.verify(elbow)
+    assert "mesh x2: the mesh was not refined" in caplog.text
+
+
 @pytest.mark.parametrize("name", ["verify", "report", "export"])
 def test_options_that_contradict_the_run_are_refused(name, column, capsys):
     assert main([name, str(column), "--set", "flowDict.phases.flow.duration=3"]) == 2
