@@ -15,14 +15,19 @@ def _field(dimensions: str, value: str, boundary: str) -> str:
     return f"dimensions [{dimensions} 0 0 0 0]; internalField uniform {value}; boundaryField {{ {boundary} }}"
 
 
-_OPEN = '".*" { type zeroGradient; }'
+_LEVEL = '".*" { type zeroGradient; }'
+# Under gravity zeroGradient is not a closed wall: the top would let in a fifth of the gain.
+_HEADS = """
+    "zM.." { type darcyGradPressure; phiPc phiG; value uniform -10; }
+    inlet { type fixedValue; value uniform -0.1; }
+"""
 _FILES = {
-    "0/h": ("volScalarField", _field("0 1 0", "-10", _OPEN + " inlet { type fixedValue; value uniform -0.1; }")),
+    "0/h": ("volScalarField", _field("0 1 0", "-10", _LEVEL + _HEADS)),
     "0/Utheta": (
         "volVectorField",
         _field("0 1 -1", "(0 0 0)", '".*" { type fixedValue; value uniform (0 0 0); } inlet { type zeroGradient; }'),
     ),
-    "constant/K": ("volScalarField", _field("0 2 0", "9.4e-12", _OPEN)),
+    "constant/K": ("volScalarField", _field("0 2 0", "9.4e-12", _LEVEL)),
     "constant/g": ("uniformDimensionedVectorField", "dimensions [0 1 -2 0 0 0 0]; value (0 0 -9.81);"),
     "constant/transportProperties": (
         "dictionary",

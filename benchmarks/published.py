@@ -18,10 +18,12 @@ class Check:
     computed: float
     expected: float
     tolerance: float  # absolute
+    or_more: bool = False
 
     @property
     def holds(self) -> bool:
-        return abs(self.computed - self.expected) <= self.tolerance
+        excess = self.computed - self.expected
+        return excess >= -self.tolerance and (self.or_more or excess <= self.tolerance)
 
 
 @dataclass
@@ -221,7 +223,8 @@ def _tracy(trial: Trial, dimensions: int, meshes: tuple[int, ...], answers: tupl
     heads = np.array([_tracy_centre(trial, dimensions, cells, _STEADY) for cells in meshes])
     errors, widths = np.abs(heads - answers[-1]), _SIDE / np.array(meshes)
     trial.check("steady head at the centre, m", heads[-1], answers[-1])
-    trial.check("order of convergence in space", np.polyfit(np.log(widths), np.log(errors), 1)[0], 2, 0.25)
+    order = np.polyfit(np.log(widths), np.log(errors), 1)[0]
+    trial.checks.append(Check("order of convergence in space", order, 2, 0.1, or_more=True))
     trial.lines += [("steady error", widths, errors), ("second order", widths, errors[0] * (widths / widths[0]) ** 2)]
     trial.axes = {"xlabel": "cell size, m", "ylabel": "error at the centre, m", "xscale": "log", "yscale": "log"}
 
@@ -250,8 +253,8 @@ def soil_box(trial: Trial) -> None:
     solved = trial.solve(BOX_SOIL, BOX_FLOW)
     trial.lines.append(("uptake", solved.flows[""].times, solved.flows[""].inflow["inlet"]))
     trial.axes = {"xlabel": "time, s", "ylabel": "uptake, m3"}
-    trial.marks.append((3600, 0.0778))
-    trial.check("gain, m3", gain(solved), 0.0778, 0.005 * 0.0778)
+    trial.marks.append((3600, 0.06433))
+    trial.check("gain, m3 (closed walls, see benchmarks/peer.py)", gain(solved), 0.06433, 0.005 * 0.06433)
 
 
 PROBLEMS: tuple[Callable[[Trial], None], ...] = (

@@ -22,6 +22,7 @@ Description
 
 #include "adjointSweep.H"
 #include "fieldIO.H"
+#include "stopwatch.H"
 #include "trajectory.H"
 
 using namespace Foam;
@@ -106,6 +107,7 @@ int main(int argc, char *argv[])
         }
     }
 
+    stopwatch::report();
     runTime.printExecutionTime(Info);
 
     Info<< "End\n" << endl;

@@ -28,6 +28,7 @@ Description
 #include "flowRecord.H"
 #include "heldSteps.H"
 #include "nonlinearSolver.H"
+#include "stopwatch.H"
 #include "timeStepper.H"
 #include "trajectory.H"
 
@@ -151,6 +152,7 @@ int main(int argc, char *argv[])
 
     trajectory.finish();
     record.finish();
+    stopwatch::report();
 
     Info<< "\nEnd\n" << endl;
 

@@ -34,8 +34,6 @@ class MeshMap:
         self._volumes = mesh.volumes
 
         position = np.floor((mesh.centres - domain.box.min) / spacing + 1e-9).astype(np.intp)
-        if np.any(position < 0) or np.any(position >= self._shape):
-            raise CaseError(f"system/flowDict: domain: {describe_extent(case, mesh)}")
         self._design_cell = np.ravel_multi_index(tuple(position.T), self._shape)
 
         self.layout, fixed = _lay_out(case, mesh)
@@ -71,14 +69,6 @@ class MeshMap:
     def to_design(self, sensitivity: Floats) -> Floats:
         """The transpose of `to_mesh`."""
         return np.stack([self._sum(np.where(self._fixed, 0, column)) for column in sensitivity.T], axis=-1)
-
-
-def describe_extent(case: Case, mesh: Mesh) -> str:
-    low, high = (" ".join(f"{x:.6g}" for x in corner) for corner in (mesh.bounds.min, mesh.bounds.max))
-    return (
-        f"the case's own mesh spans ({low}) to ({high}) {case.units.length}, which does not match min and "
-        "max. Make the domain enclose the mesh, or correct the mesh's scale: OpenFOAM's meshes are in metres."
-    )
 
 
 def _lay_out(case: Case, mesh: Mesh) -> tuple[Floats, Mask]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Box, Case, LoadCase
-from foamopt.design.mesh import Mesh, describe_extent
+from foamopt.design.mesh import Mesh
 from foamopt.errors import CaseError, MeshError
 from foamopt.foam.block_mesh import block_mesh
 from foamopt.foam.build import Toolchain
@@ -41,6 +41,7 @@ def make_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) ->
     launch(toolchain, "richardsFoam", folder, ["-geometry"], error=MeshError)
     mesh = _read_geometry(folder / "postProcessing" / "geometry", case.units.metres)
     if case.has_own_mesh:
+        _check_extent(case, mesh)
         _check(case, flow, mesh)
     return mesh
 
@@ -80,6 +81,19 @@ def _read_geometry(folder: Path, metres: float) -> Mesh:
     )
 
 
+def _check_extent(case: Case, mesh: Mesh) -> None:
+    box = case.domain.box
+    size = np.subtract(box.max, box.min)
+    enclosed = np.all(mesh.centres > box.min) and np.all(mesh.centres < box.max - 1e-8 * size)
+    if not enclosed or np.all(np.subtract(mesh.bounds.max, mesh.bounds.min) < 0.2 * size):
+        low, high = (" ".join(f"{x:.6g}" for x in corner) for corner in (mesh.bounds.min, mesh.bounds.max))
+        raise CaseError(
+            f"system/flowDict: domain: the case's own mesh spans ({low}) to ({high}) {case.units.length}, "
+            "which does not match min and max. Make the domain enclose the mesh, or correct the mesh's "
+            "scale: OpenFOAM's meshes are in metres."
+        )
+
+
 def _check(case: Case, flow: LoadCase, mesh: Mesh) -> None:
     """What only the mesh can tell, for a case that brings its own."""
     usable = [
@@ -109,8 +123,6 @@ def _check(case: Case, flow: LoadCase, mesh: Mesh) -> None:
     ]
 
     extent = np.subtract(mesh.bounds.max, mesh.bounds.min)
-    if np.all(extent < 0.2 * np.subtract(case.domain.box.max, case.domain.box.min)):
-        problems.append(f"system/flowDict: domain: {describe_extent(case, mesh)}")
     problems += [
         f"system/flowDict: probes.{name}: lies outside the mesh. Move it inside."
         for name, point in flow.probes.items()

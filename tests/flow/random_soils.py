@@ -30,10 +30,10 @@ def _log_uniform(random, low, high):
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def _material(random, name):
+def _material(random, name, harsh):
     if random.random() < 0.35:
         return textured(name, random.choice(list(TEXTURES)))
-    alpha = _log_uniform(random, 0.5, 20)
+    alpha = _log_uniform(random, 0.5, 20) * (5 if harsh else 1)
     laws = random.choice(
         [
             van_genuchten(alpha, 1 + _log_uniform(random, 0.1, 7)),
@@ -71,12 +71,15 @@ def _phase(random, name, depth, wide):
     return phase(name, _log_uniform(random, 0.01, 30), **conditions)
 
 
-def random_problem(seed):
-    """The materials and the flowDict of a layered column or slice, in metres and days."""
+def random_problem(seed, harsh=False):
+    """The materials and the flowDict of a layered column or slice, in metres and days.
+
+    A harsh one is a slice of soils whose capillary fringe may be far thinner than a cell.
+    """
     random = np.random.default_rng(seed)
     names = [f"soil{i}" for i in range(random.integers(1, 4))]
     depth = float(random.choice([0.3, 1, 3]))
-    wide = random.random() < 0.3
+    wide = random.random() < 0.3 or harsh
     cells = "12 1 30" if wide else f"1 1 {random.choice([30, 60, 150])}"
     layers = "".join(
         f"layer{i} {{ material {name}; box (0 0 {-depth * (3 - i) / 3}) (1 1 0); }}"
@@ -96,4 +99,4 @@ def random_problem(seed):
         phases {{ {phases} }}
         numerics {{ faceConductivity {scheme}; }}
     """
-    return "".join(_material(random, name) for name in names), flow
+    return "".join(_material(random, name, harsh) for name in names), flow

@@ -23,8 +23,15 @@ std::string when(const richardsEquation& equation, const timeStep& step)
 }
 
 
-//- The patch whose prescribed flux has driven a head beyond a bound, or -1
-label forcingPatch(const richardsEquation& equation, const scalar bound)
+//- A patch with a prescribed flux in this direction at a cell that passes the
+//  test, or -1
+template<class Test>
+label forcingPatch
+(
+    const richardsEquation& equation,
+    const scalar direction,
+    const Test test
+)
 {
     label patch = -1;
 
@@ -33,8 +40,8 @@ label forcingPatch(const richardsEquation& equation, const scalar bound)
         if
         (
             open.flow.by == faceInflow::prescribed
-         && open.flow.value*bound > 0
-         && equation[open.face->cell].h/bound > 1
+         && open.flow.value*direction > 0
+         && test(open.face->cell)
         )
         {
             patch = max(patch, open.patch);
@@ -45,53 +52,87 @@ label forcingPatch(const richardsEquation& equation, const scalar bound)
     return patch;
 }
 
-} // End anonymous namespace
 
-
-void checkPossible(const richardsEquation& equation, const timeStep& step)
+void checkNotFull(const richardsEquation& equation, const timeStep& step)
 {
     const flowProblem& problem = equation.problem();
+    const label patch = forcingPatch
+    (
+        equation,
+        1,
+        [&](const label cell) { return equation[cell].h > highestHead; }
+    );
 
-    label patch = forcingPatch(equation, highestHead);
-    if (patch >= 0)
+    if (patch < 0)
     {
-        scalar liquid = 0, pores = 0;
-        forAll(problem.graph.volumes(), cell)
-        {
-            liquid += equation.liquid(cell);
-            pores += problem.graph.volumes()[cell]*problem.medium.porosity(cell);
-        }
-        sumOverRanks(liquid, pores);
-
-        FatalErrorInFunction
-            << when(equation, step).c_str()
-            << "the flux into patch " << problem.graph.patchNames()[patch]
-            << " is impossible, because "
-            <<
-            (
-                liquid > 0.999*pores
-              ? "the domain is full (saturated) and the liquid has no way out"
-              : "the material cannot carry it away"
-            )
-            << ". The head has passed " << highestHead << " m. Give the flux a"
-            << " maxHead, lower it, or open an outlet" << exit(FatalError);
+        return;
     }
 
-    patch = forcingPatch(equation, lowestHead);
+    scalar liquid = 0, pores = 0;
+    forAll(problem.graph.volumes(), cell)
+    {
+        liquid += equation.liquid(cell);
+        pores += problem.graph.volumes()[cell]*problem.medium.porosity(cell);
+    }
+    sumOverRanks(liquid, pores);
+
+    FatalErrorInFunction
+        << when(equation, step).c_str() << "the flux into patch "
+        << problem.graph.patchNames()[patch] << " is impossible, because "
+        <<
+        (
+            liquid > 0.999*pores
+          ? "the domain is full (saturated) and the liquid has no way out"
+          : "the material cannot carry it away"
+        )
+        << ". The head has passed " << highestHead << " m. Give the flux a"
+        << " maxHead, lower it, or open an outlet" << exit(FatalError);
+}
+
+
+void checkNotDry
+(
+    const richardsEquation& equation,
+    const timeStep& step,
+    const bool failed
+)
+{
+    const label patch = forcingPatch
+    (
+        equation,
+        -1,
+        [&](const label cell)
+        {
+            return
+                equation[cell].h < (failed ? 1e-3 : 1)*lowestHead
+             || (failed && equation.isEmpty(cell));
+        }
+    );
+
     if (patch >= 0)
     {
         FatalErrorInFunction
-            << when(equation, step).c_str()
-            << "the flux out of patch " << problem.graph.patchNames()[patch]
+            << when(equation, step).c_str() << "the flux out of patch "
+            << equation.problem().graph.patchNames()[patch]
             << " is impossible, because the material there has run dry."
             << " Give the flux a minHead, or lower it" << exit(FatalError);
     }
 }
 
+} // End anonymous namespace
+
+
+void checkPossible(const richardsEquation& equation, const timeStep& step)
+{
+    checkNotFull(equation, step);
+    checkNotDry(equation, step, false);
+}
+
 
 void giveUp(const richardsEquation& equation, const timeStep& step)
 {
-    checkPossible(equation, step);
+    checkNotFull(equation, step);
+    checkNotDry(equation, step, true);
 
     FatalErrorInFunction
         << when(equation, step).c_str()

@@ -83,6 +83,43 @@ List<stepDeviation> liquidLedger::deviations(const timeStep& step) const
 }
 
 
+void liquidLedger::settleOverdrafts()
+{
+    const auto overdraft = [&](const label cell)
+    {
+        const scalar owed = equation_.liquid(cell) - cells_[cell].total;
+        const bool beyondMeans =
+            owed > 0.01*equation_.mobileLiquid(cell) && equation_.hasAir(cell);
+
+        return beyondMeans ? owed : 0;
+    };
+
+    const auto means = [&](const label cell)
+    {
+        const scalar mobile = equation_.mobileLiquid(cell);
+        return min(mag(cells_[cell].gain) + 1e-3*mobile, mobile);
+    };
+
+    scalar allDebts = 0, allMeans = 0;
+    for (const label cell : equation_.region().cells())
+    {
+        allDebts += overdraft(cell);
+        allMeans += means(cell);
+    }
+    sumOverRanks(allDebts, allMeans);
+
+    if (allDebts > 0 && allDebts < allMeans)
+    {
+        for (const label cell : equation_.region().cells())
+        {
+            const scalar change = overdraft(cell) - allDebts/allMeans*means(cell);
+            cells_[cell].total += change;
+            cells_[cell].gain += change;
+        }
+    }
+}
+
+
 void liquidLedger::advance(const timeStep& step)
 {
     const auto book = [](account& books, const scalar gain)
@@ -104,6 +141,8 @@ void liquidLedger::advance(const timeStep& step)
     }
     sumOverRanks(moved);
     moved_ += moved;
+
+    settleOverdrafts();
 
     earlierLength_ = step.previousLength;
     length_ = step.length();

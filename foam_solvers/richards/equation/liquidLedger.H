@@ -50,6 +50,10 @@ class liquidLedger
     //- Collective
     scalarList patchGains(const timeStep& step) const;
 
+    //- A nearly empty cell cannot pay off a residual. Charge it to the cells
+    //  in which liquid is moving instead. Collective.
+    void settleOverdrafts();
+
 public:
 
     explicit liquidLedger(const richardsEquation& equation);

@@ -1,4 +1,5 @@
 #include "richardsEquation.H"
+#include "stopwatch.H"
 
 namespace Foam
 {
@@ -182,6 +183,8 @@ void richardsEquation::wakeMobileCells(const scalar tolerance)
 
 void richardsEquation::wake(const UList<label>& seeds, const label layers)
 {
+    const stopwatch watch(stopwatch::assembly);
+
     region_.wake(seeds, layers);
 
     rimInflow_.setSize(region_.rim().size());
@@ -275,6 +278,8 @@ void richardsEquation::assembleBoundary(const timeStep& step, const bool exact)
 
 void richardsEquation::assemble(const timeStep& step, const bool exact)
 {
+    const stopwatch watch(stopwatch::assembly);
+
     for (const label cell : region_.cells())
     {
         inflow_[cell] = 0;
@@ -338,6 +343,8 @@ void richardsEquation::addFlowSensitivity
     scalarList& sensitivity
 ) const
 {
+    const stopwatch watch(stopwatch::assembly);
+
     const PtrList<material>& materials = medium_.materials();
     const label n = materials.size();
 

@@ -108,6 +108,24 @@ public:
         return graph_.volumes()[cell]*state_[cell].content.value;
     }
 
+    //- About the most liquid that suction could draw from a dry cell [m3]
+    scalar mobileLiquid(const label cell) const
+    {
+        const cellState& at = state_[cell];
+        return graph_.volumes()[cell]*at.content.slope*mag(at.h);
+    }
+
+    bool hasAir(const label cell) const
+    {
+        return state_[cell].content.value < 0.99*medium_.porosity(cell);
+    }
+
+    //- Whether a cell holds next to nothing beyond its residual liquid
+    bool isEmpty(const label cell) const
+    {
+        return hasAir(cell) && mobileLiquid(cell) < 1e-6*graph_.volumes()[cell];
+    }
+
     //- As of the last assembly
     scalar inflow(const label cell) const { return inflow_[cell]; }
     const UList<openFace>& openFaces() const { return openFaces_; }

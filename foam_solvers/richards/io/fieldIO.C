@@ -1,4 +1,5 @@
 #include "fieldIO.H"
+#include "stopwatch.H"
 #include "OFstream.H"
 #include "Time.H"
 #include "extrapolatedCalculatedFvPatchFields.H"
@@ -114,6 +115,8 @@ void writeCellValues
     const UList<scalar>& values
 )
 {
+    const stopwatch watch(stopwatch::files);
+
     volScalarField field
     (
         unregistered(mesh, mesh.time().timeName(), name, IOobject::NO_READ),

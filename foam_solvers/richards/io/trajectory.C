@@ -1,4 +1,5 @@
 #include "trajectory.H"
+#include "stopwatch.H"
 #include "OSspecific.H"
 #include "fieldIO.H"
 
@@ -62,6 +63,8 @@ void trajectoryWriter::write(const void* data, const std::size_t bytes)
 
 void trajectoryWriter::append(const timeStep& step)
 {
+    const stopwatch watch(stopwatch::files);
+
     const wetRegion& region = equation_.region();
 
     heads_.setSize(region.cells().size());
@@ -120,6 +123,8 @@ trajectoryReader::trajectoryReader
 
 void trajectoryReader::readBack(void* data, const std::size_t bytes)
 {
+    const stopwatch watch(stopwatch::files);
+
     position_ -= bytes;
 
     if
@@ -144,6 +149,8 @@ timeStep trajectoryReader::stepBack()
     const UList<label>& cells = equation_.region().cells();
     heads_.setSize(cells.size());
     readBack(heads_.data(), heads_.size()*sizeof(scalar));
+
+    const stopwatch watch(stopwatch::materials);
 
     forAll(cells, row)
     {

@@ -1,7 +1,7 @@
 #include "nonlinearSolver.H"
+#include "stopwatch.H"
+#include "HashSet.H"
 #include "sumOverRanks.H"
-#include <cstdlib>
-static double TUNE(const char* n, double d){const char* v=getenv(n); return v?atof(v):d;}
 
 namespace Foam
 {
@@ -11,18 +11,18 @@ namespace
 {
 
 //- Layers of cells woken around one that must wake
-const label margin = TUNE("MARGIN",2);
+constexpr label margin = 2;
 
 //- The most that one iteration may change a cell's saturation
-const scalar largestChange = TUNE("CHANGE",0.25);
+constexpr scalar largestChange = 0.25;
 
 //- Results are taken at a phase's end, so its last step is solved tighter
 constexpr scalar lastStepFactor = 0.01;
 
-//- The iterations spent on a residual that the step inherited
-constexpr label patience = 15;
-const int PRED=TUNE("PRED",1), BACKFROM=TUNE("BACKFROM",4), BACKS=TUNE("BACKS",3), DBG=TUNE("DBG",0);
-const scalar CLOSE=TUNE("CLOSE",0.1);
+//- Early iterations rightly raise the residual, as they move the front. From
+//  this one on, a rise is met by halving the correction, a few times at most.
+constexpr label firstBacktrack = 4;
+constexpr label mostBacktracks = 3;
 
 
 //- A head between two, halving the decades where they span many
@@ -55,8 +55,6 @@ nonlinearSolver::nonlinearSolver
     volumes_(equation.problem().graph.volumes()),
     head_(equation.problem().initialHead),
     earlierHead_(head_),
-    residual_(0),
-    inherited_(0),
     iterations_(0),
     linearIterations_(0)
 {
@@ -90,8 +88,7 @@ void nonlinearSolver::move
 )
 {
     scalar near = h;
-    scalar far =
-        max(h + dh, max(10*min(h, scalar(-1)), suctionGrid::driestHead));
+    scalar far = max(h + dh, max(min(4*h, -1.0), suctionGrid::driestHead));
     scalar trial = far;
 
     const scalar direction = sign(dh);
@@ -108,7 +105,7 @@ void nonlinearSolver::move
         const scalar change = direction*(now.value - content);
         const scalar excess =
             change + stiffness*mag(trial - h) - direction*expected;
-        const scalar slack = CLOSE*mag(expected) + noise;
+        const scalar slack = 0.03*mag(expected) + noise;
 
         const bool tooFar = excess > slack || change > limit;
         if (!tooFar && (!attempt || excess > -slack || change > 0.7*limit))
@@ -131,8 +128,10 @@ void nonlinearSolver::move
 
 void nonlinearSolver::predict(const timeStep& step)
 {
+    const stopwatch watch(stopwatch::materials);
+
     const scalar ratio =
-        PRED && step.previousLength > 0 ? step.length()/step.previousLength : 0;
+        step.previousLength > 0 ? step.length()/step.previousLength : 0;
 
     for (const label cell : equation_.region().cells())
     {
@@ -167,6 +166,8 @@ nonlinearSolver::imbalance nonlinearSolver::measure
     const scalar tolerance
 )
 {
+    const stopwatch watch(stopwatch::assembly);
+
     const wetRegion& region = equation_.region();
     const scalarList& diagonal = equation_.matrix().diagonal;
 
@@ -212,7 +213,7 @@ nonlinearSolver::imbalance nonlinearSolver::measure
     const scalar allowed = tolerance*moved + rounding;
 
     restless_.clear();
-    if (residual > allowed)
+    if (residual > max(allowed, 1e3*rounding))
     {
         for (const label cell : region.rim())
         {
@@ -233,7 +234,46 @@ nonlinearSolver::imbalance nonlinearSolver::measure
     scalar nRestless = restless_.size();
     sumOverRanks(nRestless);
 
-    return {residual, allowed, nRestless > 0};
+    return {residual, allowed, rounding, nRestless > 0};
+}
+
+
+void nonlinearSolver::stabilise()
+{
+    wetMatrix& matrix = equation_.matrix();
+    const wetRegion& region = equation_.region();
+
+    labelHashSet unstable;
+    for (const label cell : region.cells())
+    {
+        const scalar storage = volumes_[cell]*equation_[cell].content.slope;
+
+        if (matrix.diagonal[cell] < 0.3*storage)
+        {
+            unstable.insert(cell);
+        }
+    }
+
+    if (unstable.empty())
+    {
+        return;
+    }
+
+    forAll(region.links(), i)
+    {
+        const link& face = region.links()[i];
+
+        if (matrix.byOwn[i] > 0 && unstable.found(face.own))
+        {
+            matrix.diagonal[face.own] += matrix.byOwn[i];
+            matrix.byOwn[i] = 0;
+        }
+        if (matrix.byNei[i] < 0 && unstable.found(face.nei))
+        {
+            matrix.diagonal[face.nei] -= matrix.byNei[i];
+            matrix.byNei[i] = 0;
+        }
+    }
 }
 
 
@@ -242,6 +282,7 @@ bool nonlinearSolver::correct(const timeStep& step, const imbalance& now)
     wetMatrix& matrix = equation_.matrix();
     const UList<label>& cells = equation_.region().cells();
 
+    stabilise();
     matrix.factorise(false);
     linearIterations_ += matrix.solve
     (
@@ -250,6 +291,8 @@ bool nonlinearSolver::correct(const timeStep& step, const imbalance& now)
         0,
         controls_.maxLinearIterations
     );
+
+    const stopwatch watch(stopwatch::materials);
 
     fromHead_.setSize(cells.size());
     scalar nBroken = 0;
@@ -265,6 +308,12 @@ bool nonlinearSolver::correct(const timeStep& step, const imbalance& now)
         if (!std::isfinite(dh))
         {
             ++nBroken;
+            continue;
+        }
+
+        // An empty cell has no more to give, however hard it is made to suck
+        if (equation_.isEmpty(cell) && dh < 10*h)
+        {
             continue;
         }
 
@@ -316,18 +365,27 @@ bool nonlinearSolver::solve(const timeStep& step)
     {
         equation_.assemble(step, controls_.newton);
         imbalance now = measure(step, tolerance);
-        if (DBG) Info<< "   it " << iterations_ << " res " << now.residual << " allowed " << now.allowed << " restless " << restless_.size() << " n " << equation_.region().cells().size() << " lin " << linearIterations_ << endl;
 
         if (!std::isfinite(now.residual))
         {
             return false;
         }
 
+        // Rounding can exceed its estimate, and then the residual stalls
+        const bool solved =
+            now.residual <= now.allowed
+         || (now.residual < 1e3*now.rounding && now.residual > previous/2);
+
+        if (solved && !now.restless)
+        {
+            return true;
+        }
+
         if
         (
-            iterations_ >= BACKFROM
+            iterations_ >= firstBacktrack
          && now.residual > max(previous, now.allowed)
-         && backtracks++ < BACKS
+         && backtracks++ < mostBacktracks
         )
         {
             backtrack();
@@ -339,19 +397,8 @@ bool nonlinearSolver::solve(const timeStep& step)
             // Twice as far each time, should a disturbance outrun the margin
             equation_.wake(restless_, layers);
             layers = min(2*layers, label(64));
-
-            equation_.assemble(step, controls_.newton);
-            now = measure(step, tolerance);
-        }
-
-        // What earlier steps left may be beyond mending, as an overdraft in a
-        // bone-dry cell is. No shorter step would help, so excuse it in the end.
-        const scalar excused = iterations_ >= patience ? inherited_ : 0;
-
-        if (now.residual <= now.allowed + excused && !now.restless)
-        {
-            residual_ = now.residual;
-            return true;
+            previous = VGREAT;
+            continue;
         }
 
         if (++iterations_ > controls_.maxIterations || !correct(step, now))
@@ -367,8 +414,6 @@ bool nonlinearSolver::solve(const timeStep& step)
 
 void nonlinearSolver::advance()
 {
-    inherited_ = residual_;
-
     for (const label cell : equation_.region().cells())
     {
         earlierHead_[cell] = head_[cell];

@@ -25,6 +25,7 @@ class nonlinearSolver
     {
         scalar residual;    // [m3]
         scalar allowed;     // [m3]
+        scalar rounding;    // an estimate of its noise [m3]
         bool restless;      // whether a dormant cell must wake
     };
 
@@ -44,10 +45,6 @@ class nonlinearSolver
 
     DynamicList<label> restless_;
 
-    //- Of the last solve, and of the step before it [m3]
-    scalar residual_;
-    scalar inherited_;
-
     label iterations_;
     label linearIterations_;
 
@@ -66,6 +63,10 @@ class nonlinearSolver
     void predict(const timeStep& step);
 
     imbalance measure(const timeStep& step, const scalar tolerance);
+
+    //- A cell that draws liquid faster as it wets can outrun its own storage,
+    //  and Newton would then dry it to wet it. Leave such terms out.
+    void stabilise();
 
     bool correct(const timeStep& step, const imbalance& now);
 

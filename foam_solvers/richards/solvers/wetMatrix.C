@@ -1,4 +1,5 @@
 #include "wetMatrix.H"
+#include "stopwatch.H"
 #include "sumOverRanks.H"
 
 namespace Foam
@@ -43,6 +44,8 @@ wetMatrix::wetMatrix(const wetRegion& region)
 
 void wetMatrix::factorise(const bool transposed)
 {
+    const stopwatch watch(stopwatch::linearSolves);
+
     const UList<label>& cells = region_.cells();
     const UList<link>& links = region_.links();
     const label nInner = region_.nInner();
@@ -176,6 +179,8 @@ label wetMatrix::solve
     const label maxIterations
 ) const
 {
+    const stopwatch watch(stopwatch::linearSolves);
+
     forAll(values, row)
     {
         r_[row] = values[row]*(transposed_ ? inversePivot_[row] : 1);

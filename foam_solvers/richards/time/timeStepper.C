@@ -17,6 +17,9 @@ constexpr scalar largestGrowth = 2;
 //  much shorter than the interval is accepted as it is.
 constexpr scalar shortestStart = 1e-4;
 
+//- Between two breakpoints. Beyond this the solve only crawls.
+constexpr label mostCuts = 1000;
+
 //- The local error for each unit of unforeseen gain
 constexpr scalar errorConstant = 0.25;
 
@@ -34,6 +37,7 @@ timeStepper::timeStepper(const flowProblem& problem, const List<scalarList>& hel
     held_(held),
     negligible_(0),
     nSteps_(0),
+    nCuts_(0),
     usualInterval_(GREAT),
     yardsticks_(1 + problem.graph.patchNames().size(), yardstick{0, 0})
 {
@@ -128,7 +132,15 @@ bool timeStepper::cut(const timeStep& step)
 {
     ceiling_ = step.length()/4;
 
-    return ceiling_ > 1e-13*max(time_, 1e-3*interval());
+    return ++nCuts_ <= mostCuts && ceiling_ > 1e-13*max(time_, 1e-3*interval());
+}
+
+
+scalar timeStepper::onLadder(const scalar length) const
+{
+    const scalar rung = std::round(4*std::log2(length/interval()));
+
+    return interval()*std::exp2(rung/4);
 }
 
 
@@ -190,12 +202,15 @@ bool timeStepper::accept
         if (ratio > 2 && step.length() > 1.01*shortest)
         {
             const scalar factor = first ? 0.8/ratio : 0.8/std::sqrt(ratio);
-            wanted_ = max(step.length()*max(factor, 0.02), shortest);
+            wanted_ = max(onLadder(step.length()*max(factor, 0.02)), shortest);
             return false;
         }
 
         const scalar factor = 0.9*std::pow(ratio, step.carry > 0 ? -1.0/3 : -0.5);
-        wanted_ = step.length()*min(max(factor, scalar(first ? 1 : 0.5)), largestGrowth);
+        wanted_ = onLadder
+        (
+            step.length()*min(max(factor, first ? 1 : 0.5), largestGrowth)
+        );
     }
     else if (follows(stepRule::iterationCount))
     {
@@ -259,6 +274,7 @@ void timeStepper::pass
     }
 
     lastBreakpoint_ = time_;
+    nCuts_ = 0;
     ++nextBreakpoint_;
 
     if (next.jump && !finished())

@@ -54,6 +54,7 @@ class timeStepper
 
     scalar previousLength_;
     label nSteps_;
+    label nCuts_;
 
     //- A running mean of the time between breakpoints [s]
     scalar usualInterval_;
@@ -70,6 +71,10 @@ class timeStepper
     }
 
     void restart();
+
+    //- The nearest of a few lengths in each octave. Solves that differ only by
+    //  their residuals, as on other numbers of ranks, then take the same steps.
+    scalar onLadder(const scalar length) const;
 
     //- The local error as a multiple of what is allowed
     scalar errorRatio
