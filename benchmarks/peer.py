@@ -25,7 +25,11 @@ _FILES = {
     "0/h": ("volScalarField", _field("0 1 0", "-10", _LEVEL + _HEADS)),
     "0/Utheta": (
         "volVectorField",
-        _field("0 1 -1", "(0 0 0)", '".*" { type fixedValue; value uniform (0 0 0); } inlet { type zeroGradient; }'),
+        _field(
+            "0 1 -1",
+            "(0 0 0)",
+            '".*" { type fixedValue; value uniform (0 0 0); } inlet { type zeroGradient; }',
+        ),
     ),
     "constant/K": ("volScalarField", _field("0 2 0", "9.4e-12", _LEVEL)),
     "constant/g": ("uniformDimensionedVectorField", "dimensions [0 1 -2 0 0 0 0]; value (0 0 -9.81);"),

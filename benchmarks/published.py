@@ -55,11 +55,15 @@ class Trial:
         self.axes = {"xlabel": f"head, {unit}", "ylabel": f"depth, {unit}", "ylim": (depth, 0)}
         return depths, heads
 
-    def front(self, quantity: str, profile: tuple[Floats, Floats], head: float, expected: float, within: float) -> None:
+    def front(
+        self, quantity: str, profile: tuple[Floats, Floats], head: float, expected: float, within: float
+    ) -> None:
         """Check the depth at which the profile first falls to a head."""
         depths, heads = profile
         below = int(np.argmax(heads < head))
-        self.check(quantity, np.interp(head, heads[[below, below - 1]], depths[[below, below - 1]]), expected, within)
+        self.check(
+            quantity, np.interp(head, heads[[below, below - 1]], depths[[below, below - 1]]), expected, within
+        )
         self.marks.append((head, expected))
 
 
@@ -77,7 +81,8 @@ def celia_sand(trial: Trial) -> None:
     wetting = phase("wetting", 360, zMax="head; value -20.7", zMin="head; value -61.5")
     solved = trial.solve(
         soil("sand", 0.075, 0.287, 0.00944, laws),
-        column("cm s", 40, 200) + f"initial {{ head -61.5; }} layout {{ default sand; }} phases {{ {wetting} }}",
+        column("cm s", 40, 200)
+        + f"initial {{ head -61.5; }} layout {{ default sand; }} phases {{ {wetting} }}",
     )
     trial.front("depth of h = -40 cm, cm", trial.profile("360 s", solved, 40, "cm"), -40, 15.5, 0.3)
     trial.check("gain, cm (computed)", gain(solved), 2.368)
@@ -90,7 +95,8 @@ def celia_new_mexico(trial: Trial) -> None:
         wetting = phase("wetting", seconds, zMax="head; value -75", zMin="head; value -1000")
         return trial.solve(
             soil("soil", 0.102, 0.368, 0.00922, van_genuchten(0.0335, 2)),
-            column("cm s", 100, 400) + f"initial {{ head -1000; }} layout {{ default soil; }} phases {{ {wetting} }}",
+            column("cm s", 100, 400)
+            + f"initial {{ head -1000; }} layout {{ default soil; }} phases {{ {wetting} }}",
         )
 
     for kiloseconds, depth in ((17, 20.9), (50, 38.5), (95, 57.2)):
@@ -101,7 +107,12 @@ def celia_new_mexico(trial: Trial) -> None:
 
 def srivastava_yeh(trial: Trial) -> None:
     """Srivastava and Yeh 1991, two layers"""
-    answers = {0: (-2.302177, -2.243711), 1: (-0.460508, -2.026585), 2: (-0.200905, -0.923509), 5: (-0.109899, -0.160643)}
+    answers = {
+        0: (-2.302177, -2.243711),
+        1: (-0.460508, -2.026585),
+        2: (-0.200905, -0.923509),
+        5: (-0.109899, -0.160643),
+    }
     # At a jump in K0 the linear face conductivity is of first order, so the cells are finest there.
     graded = "2 " * 98 + "20 200 200 20" + " 2" * 98
     for hours, heads in answers.items():
@@ -120,7 +131,9 @@ def srivastava_yeh(trial: Trial) -> None:
         )
         trial.profile(f"{hours} h", solved, 20, "cm")
         for depth, head in zip((10, 15), heads, strict=True):
-            trial.check(f"head {depth} cm down at {hours} h, cm", solved.states[""].probes[f"at{depth}"], head)
+            trial.check(
+                f"head {depth} cm down at {hours} h, cm", solved.states[""].probes[f"at{depth}"], head
+            )
             trial.marks.append((head, depth))
 
 
@@ -162,7 +175,9 @@ def philip(trial: Trial) -> None:
     trial.lines.append(("uptake", root, uptake))
     trial.axes = {"xlabel": "root of time, d^0.5", "ylabel": "uptake, cm"}
     for days in (0.25, 1):
-        trial.check(f"sorptivity at {days} d, cm/d^0.5", np.interp(days**0.5, root, uptake) / days**0.5, 21.04)
+        trial.check(
+            f"sorptivity at {days} d, cm/d^0.5", np.interp(days**0.5, root, uptake) / days**0.5, 21.04
+        )
         trial.marks.append((days**0.5, 21.04 * days**0.5))
 
 
@@ -170,7 +185,8 @@ def _ponded(trial: Trial, material: str, depth: float, days: float, expected: fl
     ponding = phase("ponding", days, zMax="head; value 0.1", zMin="head; value 0")
     solved = trial.solve(
         material,
-        column("m d", depth, 800) + f"initial {{ waterTable {-depth}; }} layout {{ default soil; }} phases {{ {ponding} }}",
+        column("m d", depth, 800)
+        + f"initial {{ waterTable {-depth}; }} layout {{ default soil; }} phases {{ {ponding} }}",
     )
     # Halfway from saturation to the undisturbed head.
     profile = trial.profile(f"{days} d", solved, depth, "m")
@@ -186,7 +202,13 @@ def miller_sand(trial: Trial) -> None:
 
 def miller_clay_loam(trial: Trial) -> None:
     """Miller et al. 1998, clay loam"""
-    _ponded(trial, soil("soil", 0.095, 0.41, 0.062, van_genuchten(1.9, 1.31) + " specificStorage 1e-6;"), 2, 1, 0.9)
+    _ponded(
+        trial,
+        soil("soil", 0.095, 0.41, 0.062, van_genuchten(1.9, 1.31) + " specificStorage 1e-6;"),
+        2,
+        1,
+        0.9,
+    )
 
 
 _SIDE, _ALPHA = 15.24, 0.25
@@ -225,8 +247,16 @@ def _tracy(trial: Trial, dimensions: int, meshes: tuple[int, ...], answers: tupl
     trial.check("steady head at the centre, m", heads[-1], answers[-1])
     order = np.polyfit(np.log(widths), np.log(errors), 1)[0]
     trial.checks.append(Check("order of convergence in space", order, 2, 0.1, or_more=True))
-    trial.lines += [("steady error", widths, errors), ("second order", widths, errors[0] * (widths / widths[0]) ** 2)]
-    trial.axes = {"xlabel": "cell size, m", "ylabel": "error at the centre, m", "xscale": "log", "yscale": "log"}
+    trial.lines += [
+        ("steady error", widths, errors),
+        ("second order", widths, errors[0] * (widths / widths[0]) ** 2),
+    ]
+    trial.axes = {
+        "xlabel": "cell size, m",
+        "ylabel": "error at the centre, m",
+        "xscale": "log",
+        "yscale": "log",
+    }
 
 
 def tracy_2d(trial: Trial) -> None:

@@ -33,8 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _shared(given: Arguments) -> dict[str, Any]:
-    case = foamopt.load_case(given.case, given.set, allow_code=given.allow_code)
+def _shared(given: Arguments, flow_only: bool = False) -> dict[str, Any]:
+    case = foamopt.load_case(given.case, given.set, allow_code=given.allow_code, flow_only=flow_only)
     return {"case": case, "out": given.out, "cores": given.np}
 
 
@@ -43,7 +43,7 @@ def _run(given: Arguments) -> None:
 
 
 def _simulate(given: Arguments) -> None:
-    foamopt.simulate(**_shared(given), design=given.design)
+    foamopt.simulate(**_shared(given, flow_only=True), design=given.design)
 
 
 def _check_gradient(given: Arguments) -> None:

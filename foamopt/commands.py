@@ -21,9 +21,9 @@ from foamopt.signals import interruptible
 log = logging.getLogger("foamopt")
 
 
-def open_case(case: Case | str | Path) -> Case:
+def open_case(case: Case | str | Path, *, flow_only: bool = False) -> Case:
     """The case, loaded if need be, with its warnings in the log."""
-    case = case if isinstance(case, Case) else load_case(case)
+    case = case if isinstance(case, Case) else load_case(case, flow_only=flow_only)
     for warning in case.warnings:
         log.warning("%s", warning)
     return case

@@ -28,7 +28,7 @@ def simulate(
     cores: int | None = None,
 ) -> Results:
     """Solve the flow through the case's layout, or through the discrete design in a design.npz."""
-    case = open_case(case)
+    case = open_case(case, flow_only=True)
     whole = None if design is None else _read_design(case, Path(design))
 
     with job(case, "simulate", out, cores, outputs=("flow.npz", "flow.csv", REPORT)) as current:

@@ -115,7 +115,9 @@ int main(int argc, char *argv[])
                 continue;
             }
 
-            if (!stepper.accept(step, ledger.deviations(step), solver.iterations()))
+            const label iterations = solver.iterations();
+
+            if (!stepper.accept(step, ledger.deviations(step), iterations))
             {
                 continue;
             }
@@ -124,13 +126,13 @@ int main(int argc, char *argv[])
             solver.advance();
             ledger.advance(step);
             trajectory.append(step);
-            record.addStep(step, solver.iterations());
+            record.addStep(step, iterations);
 
             runTime.setTime(record.time(step), runTime.timeIndex() + 1);
 
             Info<< "Time = " << runTime.timeName() << nl
                 << "Solving for h, deltaT = " << step.length()
-                << ", nonlinear iterations " << solver.iterations()
+                << ", nonlinear iterations " << iterations
                 << ", linear iterations " << solver.linearIterations()
                 << nl << endl;
         }

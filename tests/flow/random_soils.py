@@ -86,7 +86,11 @@ def random_problem(seed, harsh=False):
         for i, name in enumerate(names)
     )
     initial = random.choice(
-        ["head -1e4", f"head {-_log_uniform(random, 0.05, 300)}", f"waterTable {-depth * random.uniform(0, 2)}"]
+        [
+            "head -1e4",
+            f"head {-_log_uniform(random, 0.05, 300)}",
+            f"waterTable {-depth * random.uniform(0, 2)}",
+        ]
     )
     phases = "".join(_phase(random, f"phase{i}", depth, wide) for i in range(random.integers(1, 4)))
     scheme = random.choice(["linear", "linear", "upwind", "integral"])

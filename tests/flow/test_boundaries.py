@@ -109,5 +109,8 @@ def test_impossible_flux_stops_soon_and_leaves_no_number(flux, cause, scheme, tm
 
 def test_full_box_may_be_closed(solve):
     phases = phase("filling", 30, zMax="head; value 0.1") + "rest { duration 30; }"
-    flow, _ = solve(LOAM, column("m d", 1, 50) + f"initial {{ head -1; }} layout {{ default soil; }} phases {{ {phases} }}")
+    flow, _ = solve(
+        LOAM,
+        column("m d", 1, 50) + f"initial {{ head -1; }} layout {{ default soil; }} phases {{ {phases} }}",
+    )
     assert flow.stored[-1] == pytest.approx(0.43, rel=1e-6)

@@ -64,7 +64,10 @@ def test_gradient_matches_differences_at_second_order(tmp_path):
 
 def test_gradient_with_dormant_cells_is_that_of_a_solve_to_rounding(tmp_path):
     tight = ["flowDict.numerics.tolerance=1e-12", "flowDict.numerics.adjointTolerance=1e-12"]
-    usual, exact = Evaluator(load_case(DIAPER), tmp_path / "a"), Evaluator(load_case(DIAPER, tight), tmp_path / "b")
+    usual, exact = (
+        Evaluator(load_case(DIAPER), tmp_path / "a"),
+        Evaluator(load_case(DIAPER, tight), tmp_path / "b"),
+    )
     base = usual.evaluate()
     found = usual.gradients(base)["objective"]
     expected = exact.gradients(exact.evaluate(None, base.steps))["objective"]

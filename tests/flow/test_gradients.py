@@ -44,7 +44,9 @@ FUNCTIONS = """
 """
 
 
-def small_case(folder, *, law="vanGenuchten", boundary="head", scheme="linear", gravity="on", head=-1, k0=1, more=""):
+def small_case(
+    folder, *, law="vanGenuchten", boundary="head", scheme="linear", gravity="on", head=-1, k0=1, more=""
+):
     return write_case(
         folder,
         soil("one", 0.05, 0.4, k0, LAWS[law] + more) + soil("other", 0.08, 0.45, 0.3, van_genuchten(2, 2)),
@@ -76,7 +78,8 @@ def test_every_law(law, gravity, tmp_path):
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize(
     ("boundary", "gravity"),
-    [(name, "on") for name in BOUNDARIES] + [(name, "off") for name in BOUNDARIES if name not in NEED_GRAVITY],
+    [(name, "on") for name in BOUNDARIES]
+    + [(name, "off") for name in BOUNDARIES if name not in NEED_GRAVITY],
 )
 def test_every_boundary_and_scheme(boundary, gravity, scheme, tmp_path):
     check(tmp_path, boundary=boundary, gravity=gravity, scheme=scheme)

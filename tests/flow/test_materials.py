@@ -5,7 +5,9 @@ import pytest
 
 from benchmarks.writing import column, gardner, phase, soil, van_genuchten
 
-RESTING = column("cm h", 1, 2) + "initial { head -1; } layout { default soil; } phases { rest { duration 1; } }"
+RESTING = (
+    column("cm h", 1, 2) + "initial { head -1; } layout { default soil; } phases { rest { duration 1; } }"
+)
 
 
 def mualem(effective, m, connectivity=0.5):
@@ -68,7 +70,9 @@ def test_measured_curves_are_monotone_and_give_the_flow_of_the_law_they_sample(e
         assert np.diff(table.curves["soil"][name]).max() <= 0
 
 
-@pytest.mark.parametrize(("side", "cells", "k"), [("x", "200 1 1", 4), ("y", "1 200 1", 1), ("z", "1 1 200", 0.25)])
+@pytest.mark.parametrize(
+    ("side", "cells", "k"), [("x", "200 1 1", 4), ("y", "1 200 1", 1), ("z", "1 1 200", 0.25)]
+)
 def test_pressure_diffuses_by_specific_storage_and_each_axis_has_its_conductivity(side, cells, k, solve):
     flow, _ = solve(
         soil("soil", 0.1, 0.4, "(4 1 0.25)", van_genuchten(2, 2) + " specificStorage 1e-3;"),
@@ -106,4 +110,6 @@ def test_mixture_stores_mean_porosity_times_mean_saturation_and_boxes_take_parts
         """materials (soil other); objective { type storedLiquid; sense maximise; box (0 0 -0.3) (0.5 1 0); }""",
     )
     values = mixed.evaluate(np.broadcast_to([0.25, 0.75], (1, 1, 2, 2))).values
-    assert values["objective"] == pytest.approx(0.15 * 0.5 * (0.25 * np.exp(-1) + 0.75 * np.exp(-2)), rel=1e-6)
+    assert values["objective"] == pytest.approx(
+        0.15 * 0.5 * (0.25 * np.exp(-1) + 0.75 * np.exp(-2)), rel=1e-6
+    )

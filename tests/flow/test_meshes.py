@@ -9,7 +9,9 @@ from benchmarks.writing import phase, soil, van_genuchten, write_case
 from foamopt import CaseError, Evaluator, simulate
 from foamopt.errors import InputError
 
-SOILS = soil("fine", 0.08, 0.43, 1, van_genuchten(0.036, 1.56)) + soil("coarse", 0.06, 0.41, 4, van_genuchten(0.075, 1.9))
+SOILS = soil("fine", 0.08, 0.43, 1, van_genuchten(0.036, 1.56)) + soil(
+    "coarse", 0.06, 0.41, 4, van_genuchten(0.075, 1.9)
+)
 STORE = "materials (fine coarse); objective { type storedLiquid; sense maximise; }"
 
 
@@ -84,7 +86,9 @@ def test_cyclic_sides_make_the_ponds_place_irrelevant(solve):
 
 def test_leaning_mesh_is_warned_of_and_its_probes_are_exact_for_a_linear_field(solve, caplog):
     problem = flow().replace("max (20", "max (30").replace("head -100", "waterTable 2")
-    problem = problem.split("patches")[0] + "probes { inside (14.3 0.5 6.6); } phases { rest { duration 1; } }"
+    problem = (
+        problem.split("patches")[0] + "probes { inside (14.3 0.5 6.6); } phases { rest { duration 1; } }"
+    )
     _, state = solve(SOILS, problem, files=two_blocks(lean=10))
     assert "45 degrees from orthogonal" in caplog.text
     assert state.probes["inside"] == pytest.approx(2 - 6.6, rel=1e-9)
@@ -143,5 +147,7 @@ def test_foreign_folder_named_openfoam_is_kept(tmp_path):
     (tmp_path / "openfoam").mkdir()
     (tmp_path / "openfoam/thesis").write_text("years of work")
     with pytest.raises(InputError, match="not written by foamopt"):
-        Evaluator(write_case(tmp_path / "case", SOILS, flow("box (0 0 6) (20 1 10)", bottom="zMin")), tmp_path)
+        Evaluator(
+            write_case(tmp_path / "case", SOILS, flow("box (0 0 6) (20 1 10)", bottom="zMin")), tmp_path
+        )
     assert (tmp_path / "openfoam/thesis").exists()

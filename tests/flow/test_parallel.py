@@ -7,7 +7,9 @@ from foamopt.foam.decomposition import bisect
 from foamopt.foam.fields import read_labels
 from foamopt.resources import BUNDLED_CASES
 
-SOILS = soil("fine", 0.08, 0.43, 1, van_genuchten(0.036, 2.2)) + soil("coarse", 0.06, 0.41, 4, van_genuchten(0.075, 3))
+SOILS = soil("fine", 0.08, 0.43, 1, van_genuchten(0.036, 2.2)) + soil(
+    "coarse", 0.06, 0.41, 4, van_genuchten(0.075, 3)
+)
 # 13 x 7 x 11 cells divide by neither 2 nor 3, and the inlet is in a corner.
 FLOW = f"""
     units {{ length cm; time h; }} gravity on; initial {{ head -1e4; }} layout {{ default fine; }}
@@ -41,7 +43,9 @@ def test_values_balances_and_gradients_agree_on_1_2_and_3_ranks(scheme, evaluato
         # Nothing was put together on disk.
         assert ranks == 1 or not list(model.case.folder.glob("results/openfoam/0/sensitivity*"))
         if method:
-            addressing = model.case.folder / "results/openfoam/processor1/constant/polyMesh/cellProcAddressing"
+            addressing = (
+                model.case.folder / "results/openfoam/processor1/constant/polyMesh/cellProcAddressing"
+            )
             assert 0 < len(read_labels(addressing)) < model.cells
             assert "nFaces          0;" in (addressing.parent / "boundary").read_text().split("inlet")[1][:80]
 

@@ -41,7 +41,9 @@ def test_random_problem_is_accurate_by_default(seed, solve):
 def test_order_in_time(scheme, order, solve):
     problem = PONDED.replace("value 0", "value -1").replace("head -5", "head -2")
     uptakes = [
-        solve(textured("soil", "loam"), problem + f"numerics {{ timeScheme {scheme}; steps {n}; }}")[0].stored[-1]
+        solve(textured("soil", "loam"), problem + f"numerics {{ timeScheme {scheme}; steps {n}; }}")[
+            0
+        ].stored[-1]
         for n in (20, 40, 80)
     ]
     first, second = np.diff(uptakes)

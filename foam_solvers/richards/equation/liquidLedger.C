@@ -112,7 +112,8 @@ void liquidLedger::settleOverdrafts()
     {
         for (const label cell : equation_.region().cells())
         {
-            const scalar change = overdraft(cell) - allDebts/allMeans*means(cell);
+            const scalar change =
+                overdraft(cell) - allDebts/allMeans*means(cell);
             cells_[cell].total += change;
             cells_[cell].gain += change;
         }

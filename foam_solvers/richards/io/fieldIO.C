@@ -57,7 +57,8 @@ scalar nonOrthogonality(const polyMesh& mesh)
     forAll(mesh.faceNeighbour(), face)
     {
         const vector d =
-            centres[mesh.faceNeighbour()[face]] - centres[mesh.faceOwner()[face]];
+            centres[mesh.faceNeighbour()[face]]
+          - centres[mesh.faceOwner()[face]];
 
         cosine = min(cosine, (d & areas[face])/(mag(d)*mag(areas[face])));
     }

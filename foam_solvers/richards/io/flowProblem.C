@@ -115,8 +115,10 @@ flowProblem::flowProblem(const fvMesh& mesh)
 
     fingerprint_ = Hasher(bytes.data(), bytes.size(), 0);
     fingerprint_ = Hasher(initialHead.cdata(), size, fingerprint_);
-    fingerprint_ =
-        Hasher(medium.densities(0), size*medium.materials().size(), fingerprint_);
+    fingerprint_ = Hasher
+    (
+        medium.densities(0), size*medium.materials().size(), fingerprint_
+    );
 }
 
 

@@ -213,8 +213,8 @@ void flowRecord::finish()
         imbalance -= ledger_.inflow(patch);
     }
 
-    // In a closed domain, the liquid that changed place stands for the exchange,
-    // and at rest a trace of all there is
+    // In a closed domain, the liquid that changed place stands for the
+    // exchange, and at rest a trace of all there is
     const scalar error =
         mag(imbalance)
        /max(max(ledger_.exchanged(), displaced_), 1e-5*initial_ + ROOTVSMALL);

@@ -108,7 +108,11 @@ trajectoryReader::trajectoryReader
     footer end{0, 0};
     readBack(&end, sizeof(end));
 
-    if (end.format != format || end.fingerprint != equation.problem().fingerprint())
+    if
+    (
+        end.format != format
+     || end.fingerprint != equation.problem().fingerprint()
+    )
     {
         FatalErrorInFunction
             << path_ << " is not from a finished solve of the case as it is"

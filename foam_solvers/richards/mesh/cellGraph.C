@@ -107,7 +107,8 @@ cellGraph::cellGraph(const fvMesh& mesh, const bool gravity)
             const vectorField delta(patch.delta());
             forAll(delta, j)
             {
-                addLink(patch.start() + j, nCells_ + ghosts.start + j, delta[j]);
+                const label ghost = nCells_ + ghosts.start + j;
+                addLink(patch.start() + j, ghost, delta[j]);
             }
         }
         else if (isWall(patch))

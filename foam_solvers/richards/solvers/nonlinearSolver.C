@@ -1,6 +1,7 @@
 #include "nonlinearSolver.H"
-#include "stopwatch.H"
 #include "HashSet.H"
+#include "moveHead.H"
+#include "stopwatch.H"
 #include "sumOverRanks.H"
 
 namespace Foam
@@ -13,9 +14,6 @@ namespace
 //- Layers of cells woken around one that must wake
 constexpr label margin = 2;
 
-//- The most that one iteration may change a cell's saturation
-constexpr scalar largestChange = 0.25;
-
 //- Results are taken at a phase's end, so its last step is solved tighter
 constexpr scalar lastStepFactor = 0.01;
 
@@ -23,21 +21,6 @@ constexpr scalar lastStepFactor = 0.01;
 //  this one on, a rise is met by halving the correction, a few times at most.
 constexpr label firstBacktrack = 4;
 constexpr label mostBacktracks = 3;
-
-
-//- A head between two, halving the decades where they span many
-scalar between(const scalar a, const scalar b)
-{
-    const scalar dry = min(a, b);
-    const scalar wet = max(a, b);
-
-    if (dry < 0 && wet > 0)
-    {
-        return 0;
-    }
-
-    return dry < 0 ? -std::sqrt(dry*min(wet, 1e-3*dry)) : (dry + wet)/2;
-}
 
 } // End anonymous namespace
 
@@ -64,65 +47,18 @@ nonlinearSolver::nonlinearSolver
 
 void nonlinearSolver::begin(const flowPhase& phase)
 {
+    const cellGraph& graph = equation_.problem().graph;
+
     DynamicList<label> seeds;
     for (const label patch : phase.patches)
     {
-        for (const boundaryFace& face : equation_.problem().graph.patchFaces(patch))
+        for (const boundaryFace& face : graph.patchFaces(patch))
         {
             seeds.append(face.cell);
         }
     }
 
     equation_.wake(seeds, margin);
-}
-
-
-void nonlinearSolver::move
-(
-    const label cell,
-    const scalar h,
-    const scalar content,
-    const scalar dh,
-    const scalar stiffness,
-    const scalar expected
-)
-{
-    scalar near = h;
-    scalar far = max(h + dh, max(min(4*h, -1.0), suctionGrid::driestHead));
-    scalar trial = far;
-
-    const scalar direction = sign(dh);
-    const scalar limit = largestChange*medium_.porosity(cell);
-
-    // Below this a change of content is rounding
-    const scalar noise = 1e-14*content;
-
-    for (label attempt = 0; attempt < 40; ++attempt)
-    {
-        equation_.setHead(cell, trial);
-        const sloped& now = equation_[cell].content;
-
-        const scalar change = direction*(now.value - content);
-        const scalar excess =
-            change + stiffness*mag(trial - h) - direction*expected;
-        const scalar slack = 0.03*mag(expected) + noise;
-
-        const bool tooFar = excess > slack || change > limit;
-        if (!tooFar && (!attempt || excess > -slack || change > 0.7*limit))
-        {
-            return;
-        }
-        (tooFar ? far : near) = trial;
-
-        const scalar newton = trial - direction*excess/(now.slope + stiffness);
-        const bool safe =
-            attempt % 2 == 0
-         && change <= limit
-         && (newton - near)*(far - newton) > 0
-         && mag(excess) < 2*mag(expected);
-
-        trial = safe ? newton : between(near, far);
-    }
 }
 
 
@@ -148,7 +84,7 @@ void nonlinearSolver::predict(const timeStep& step)
             // Either trend overshoots where a front has just passed
             const scalar content = medium_(cell, h).content.value;
             const scalar damped = dh > 0 ? dh*h/(h - dh) : dh;
-            move(cell, h, content, damped, 0, gain);
+            moveHead(equation_, cell, {h, content, damped, 0, gain});
         }
         else
         {
@@ -320,12 +256,14 @@ bool nonlinearSolver::correct(const timeStep& step, const imbalance& now)
         // Newton's step in the cell's own balance, storage plus outflow: that
         // is a step in saturation where the cell is dry, and in the head where
         // it is saturated, with no switch between them
-        const scalar stiffness =
-            max(matrix.diagonal[cell]/volumes_[cell] - content.slope, scalar(0));
+        const scalar slope =
+            max(matrix.diagonal[cell]/volumes_[cell], content.slope);
 
-        move
+        moveHead
         (
-            cell, h, content.value, dh, stiffness, (content.slope + stiffness)*dh
+            equation_,
+            cell,
+            {h, content.value, dh, slope - content.slope, slope*dh}
         );
     }
 
@@ -350,7 +288,8 @@ void nonlinearSolver::backtrack()
 
 bool nonlinearSolver::solve(const timeStep& step)
 {
-    const bool last = step.end == equation_.problem().phases[step.phase].duration;
+    const flowPhase& phase = equation_.problem().phases[step.phase];
+    const bool last = step.end == phase.duration;
     const scalar tolerance = controls_.tolerance*(last ? lastStepFactor : 1);
 
     iterations_ = 0;

@@ -48,18 +48,6 @@ class nonlinearSolver
     label iterations_;
     label linearIterations_;
 
-    //- Move a cell's head by dh, or less if that would change its content
-    //  (plus stiffness times its head) by more than is expected
-    void move
-    (
-        const label cell,
-        const scalar h,
-        const scalar content,
-        const scalar dh,
-        const scalar stiffness,
-        const scalar expected
-    );
-
     void predict(const timeStep& step);
 
     imbalance measure(const timeStep& step, const scalar tolerance);

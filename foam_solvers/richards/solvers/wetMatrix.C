@@ -152,8 +152,11 @@ void wetMatrix::apply(const UList<scalar>& x, UList<scalar>& result) const
         [&](const label cell) -> scalar
         {
             const label row = region_.row(cell);
-            return
-                row < 0 ? 0 : swept_[row]*(transposed_ ? 1 : inversePivot_[row]);
+            if (row < 0)
+            {
+                return 0;
+            }
+            return swept_[row]*(transposed_ ? 1 : inversePivot_[row]);
         },
         ghostValues_.data()
     );

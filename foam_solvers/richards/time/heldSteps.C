@@ -27,7 +27,9 @@ Foam::List<Foam::scalarList> Foam::richards::readHeldSteps(const fileName& path)
             phases.append(scalarList(ends));
             ends.clear();
         }
-        if (!read || phase != phases.size() || (ends.size() && end < ends.last()))
+
+        const bool rises = ends.empty() || end >= ends.last();
+        if (!read || phase != phases.size() || !rises)
         {
             FatalErrorInFunction
                 << "In " << path << ", expected the next phase and time, not '"

@@ -31,7 +31,11 @@ constexpr scalar cellAllowance = 4;
 } // End anonymous namespace
 
 
-timeStepper::timeStepper(const flowProblem& problem, const List<scalarList>& held)
+timeStepper::timeStepper
+(
+    const flowProblem& problem,
+    const List<scalarList>& held
+)
 :
     controls_(problem.controls),
     held_(held),
@@ -68,7 +72,8 @@ void timeStepper::begin(const label index, const flowPhase& phase)
     else if (held_.size())
     {
         FatalErrorInFunction
-            << "No steps are given for phase " << phase.name << exit(FatalError);
+            << "No steps are given for phase " << phase.name
+            << exit(FatalError);
     }
     else if (follows(stepRule::graded))
     {
@@ -91,7 +96,8 @@ void timeStepper::restart()
 
     if (givenEnds_.empty())
     {
-        const bool informed = follows(stepRule::error) && yardsticks_[0].usual > 0;
+        const bool informed =
+            follows(stepRule::error) && yardsticks_[0].usual > 0;
         wanted_ = (informed ? 0.02 : shortestStart)*interval();
     }
 }
@@ -197,7 +203,7 @@ bool timeStepper::accept
     {
         const scalar ratio = errorRatio(step, deviations) + SMALL;
         const bool first = previousLength_ == 0;
-        const scalar shortest = (first ? shortestStart : 1e-3*shortestStart)*interval();
+        const scalar shortest = (first ? 1 : 1e-3)*shortestStart*interval();
 
         if (ratio > 2 && step.length() > 1.01*shortest)
         {
@@ -206,7 +212,8 @@ bool timeStepper::accept
             return false;
         }
 
-        const scalar factor = 0.9*std::pow(ratio, step.carry > 0 ? -1.0/3 : -0.5);
+        const scalar factor =
+            0.9*std::pow(ratio, step.carry > 0 ? -1.0/3 : -0.5);
         wanted_ = onLadder
         (
             step.length()*min(max(factor, first ? 1 : 0.5), largestGrowth)
