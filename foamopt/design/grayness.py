@@ -6,7 +6,8 @@ from foamopt.arrays import Floats
 from foamopt.design.rows import neighbours
 from foamopt.design.variables import Variables
 
-_MARGIN = 1.05
+MARGIN = 1.05
+_ACTIVE = 0.95  # an interior-point method stops a little short of a constraint
 
 
 def grayness(variables: Variables, shares: Floats) -> Floats:
@@ -24,8 +25,8 @@ def automatic_bounds(variables: Variables, shares: Floats, slope: float | None) 
     forced = np.zeros(shares.shape, dtype=bool)
     if slope is not None:
         first, second = neighbours(variables)
-        pairs, materials = np.nonzero(np.abs(shares[first] - shares[second]) > 0.99 * slope)
+        pairs, materials = np.nonzero(np.abs(shares[first] - shares[second]) > _ACTIVE * slope)
         forced[first[pairs], materials] = forced[second[pairs], materials] = True
     # Exact volumes can force one mixed cell for each constraint.
     split_cells = (variables.placed - 1) * variables.weights.max()
-    return np.asarray(_MARGIN * grayness(variables, shares * forced) + split_cells)
+    return np.asarray(MARGIN * grayness(variables, shares * forced) + split_cells)

@@ -36,6 +36,6 @@ def nearest_feasible(variables: Variables, rows: Sequence[Rows], x: Floats) -> F
     vertex = moves.minimise(np.tile(cost, 2), np.zeros(2 * len(x)), np.concatenate([1 - x, x]))
     if vertex is None:
         names = " and ".join(group.name for group in rows if group.name != "simplex")
-        raise OptimiserError(f"No design meets the {names} constraints of system/optimisationDict.")
+        raise OptimiserError(f"no design meets the {names} constraints of system/optimisationDict.")
     rise, fall = np.split(vertex.x, 2)
     return np.clip(x + rise - fall, 0, 1)

@@ -23,7 +23,7 @@ Options = Mapping[str, bool | int | float | str | None]
 _UNDEFINED, _STOP = 1, 2  # pyoptsparse's fail flags
 _ENDINGS: dict[str, dict[Ending, tuple[int, ...]]] = {
     "SNOPT": {"converged": (1, 2, 3, 41), "infeasible": tuple(range(10, 17)), "stopped": (31, 32, 34)},
-    "IPOPT": {"converged": (0, 1, 3), "infeasible": (2,), "stopped": (-1, -4)},
+    "IPOPT": {"converged": (0, 1, 3), "infeasible": (2, -2), "stopped": (-1, -4)},
 }
 
 
@@ -59,16 +59,18 @@ class PyOptSparse:
         else:
             defaults = {
                 "hessian_approximation": "limited-memory",
+                "limited_memory_max_history": 30,
+                "mu_max": 0.01,  # a larger barrier would outweigh the pull of the layout
                 "nlp_scaling_method": "none",
                 "bound_relax_factor": 0.0,  # a density outside [0, 1] cannot be solved
                 "bound_push": 1e-4,
                 "bound_frac": 1e-4,
                 "tol": 1e-3,
-                "compl_inf_tol": 1e-3,
+                "compl_inf_tol": 1e-4,
                 "constr_viol_tol": FEASIBILITY,
                 # Or the objective has settled: the gradients are not exact enough for much more.
                 "acceptable_tol": 1e3,
-                "acceptable_compl_inf_tol": 1e-3,
+                "acceptable_compl_inf_tol": 1e-4,
                 "acceptable_constr_viol_tol": FEASIBILITY,
                 "acceptable_obj_change_tol": 1e-4,
                 "acceptable_iter": 4,
@@ -85,7 +87,7 @@ class PyOptSparse:
         self.folder.mkdir(parents=True, exist_ok=True)
         session = _Session(problem, Replay(self.folder / "replay", memory), monitor)
         # IPOPT would push a start on the bounds inwards, and so off the linear rows.
-        first = 0.95 * start + 0.05 * _mixture(problem, start) if self.name == "IPOPT" else start
+        first = 0.99 * start + 0.01 * _mixture(problem, start) if self.name == "IPOPT" else start
         try:
             optimiser = pyoptsparse.OPT(self.name, options=self.settings(len(start)))
             solution = optimiser(_model(problem, first, session), sens=session.gradients)
@@ -100,6 +102,8 @@ class PyOptSparse:
         inform = solution.optInform
         endings = [ending for ending, codes in _ENDINGS[self.name].items() if inform.value in codes]
         ending = "stopped" if session.stopped else next(iter(endings), None)
+        if session.best is not None and ending == "infeasible" and session.best.violation <= FEASIBILITY:
+            ending = None
         if ending is None or session.best is None:
             raise OptimiserError(f"{self.name} failed: {inform.message}. Its log is in {self.folder}.")
         if not session.stopped:

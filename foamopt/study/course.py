@@ -1,12 +1,13 @@
 """Takes a run through its stages."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from foamopt.design.grayness import MARGIN
 from foamopt.errors import ForwardError, OptimiserError, SolverError
 from foamopt.evaluator import Evaluator
 from foamopt.optimise.optimiser import Optimiser
@@ -54,8 +55,9 @@ class Course:
             if outcome.ending == "stopped" and not self._stage_is_spent():
                 return False
             if outcome.ending == "infeasible" and stage.iterations is None:
-                self._refuse(problem, outcome.point)
-            self._end(stage, outcome.point)
+                self._loosen_or_refuse(problem, outcome.point)
+            else:
+                self._end(stage, outcome.point)
         return True
 
     @property
@@ -125,7 +127,7 @@ class Course:
                 }
             elif stages[state.stage + 1].bounds_grayness:
                 changes["grayness_bounds"] = self._formulation.grayness_bounds(point.density)
-                log.info("Grayness bounds: %s", ", ".join(f"{g:.4g}" for g in changes["grayness_bounds"]))
+                log.info("Grayness bounds: %s", _listed(changes["grayness_bounds"]))
             else:
                 changes |= {"optimised": best, **self._try_rounding(best, best)}
         record = {
@@ -170,7 +172,9 @@ class Course:
         for limit in self._flow_limits:
             before, after = (limit.excess(design["values"][limit.name]) for design in (mixed, rounded))
             if after > 0:
-                tightening[limit.key] = tightening.get(limit.key, 0) + max(after - max(before, 0), 0) + 2 * FEASIBILITY
+                tightening[limit.key] = (
+                    tightening.get(limit.key, 0) + max(after - max(before, 0), 0) + 2 * FEASIBILITY
+                )
         return {**changes, "tightening": tightening}
 
     def _rank(self, design: Solved) -> tuple[float, float]:
@@ -198,26 +202,27 @@ class Course:
         value, gradient = response["values"]["objective"], response["gradients"]["objective"]
         return objective_scale(self._formulation.variables, value, gradient)
 
-    def _refuse(self, problem: Problem, point: Point) -> None:
-        """Stop with the constraints that cannot be met, unless they are only our own grayness bounds."""
+    def _loosen_or_refuse(self, problem: Problem, point: Point) -> None:
+        """The constraints cannot be met. Our own grayness bounds give way; the user's are named."""
         broken = [
             limit for limit, c in zip(problem.limits, point.constraints, strict=True) if c > FEASIBILITY
         ]
-        if self._formulation.settings.grayness == "auto":
-            gray = grayness_names(problem.variables)
-            if any(limit.name in gray for limit in broken):
-                log.warning("the automatic grayness bound is out of reach; going on with the nearest design.")
-            broken = [limit for limit in broken if limit.name not in gray]
-        if broken:
-            found = "; ".join(
-                f"{limit.name} has {limit.side} {limit.bound:.6g}, and came no nearer than "
-                f"{point.values[limit.name]:.6g}"
-                for limit in broken
-            )
-            raise OptimiserError(
-                f"No design was found that meets the constraints: {found}. "
-                "Relax them in system/optimisationDict."
-            )
+        gray = grayness_names(problem.variables)
+        if self._formulation.settings.grayness == "auto" and any(limit.name in gray for limit in broken):
+            reached = [MARGIN * point.values[name] + FEASIBILITY for name in gray]
+            bounds = np.maximum(self.state.grayness_bounds, reached).tolist()
+            log.info("Those grayness bounds are out of reach; going on with %s", _listed(bounds))
+            self._memory = {}
+            self._commit(x=point.x, grayness_bounds=bounds)
+            return
+        found = "; ".join(
+            f"{limit.name} has {limit.side} {limit.bound:.6g}, and came no nearer than "
+            f"{point.values[limit.name]:.6g}"
+            for limit in broken
+        )
+        raise OptimiserError(
+            f"no design was found that meets the constraints: {found}. Relax them in system/optimisationDict."
+        )
 
     def _with_row(self, outcome: str, values: Mapping[str, float]) -> list[Row]:
         row = {"iteration": len(self.state.history), "stage": self._stage.name, "outcome": outcome, **values}
@@ -227,3 +232,7 @@ class Course:
     def _commit(self, **changes: Any) -> None:
         self.state = replace(self.state, memory=dict(self._memory), response=self._physics.latest, **changes)
         self._keep(self.state)
+
+
+def _listed(numbers: Sequence[float]) -> str:
+    return ", ".join(f"{number:.4g}" for number in numbers)

@@ -1,0 +1,9 @@
+import pytest
+
+
+@pytest.fixture(autouse=True, scope="module")
+def without_reports():
+    """A report takes longer than most of these runs, and has its own tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("foamopt.study.run.finish_report", lambda folder: None)
+        yield
