@@ -65,6 +65,9 @@ class _Canvas:
         space = self._space = variables.space
         self._placed = variables.placed
         self._block = block_cells(space, feature_size)
+        # Where two blocks do not fit side by side, only a stroke across the whole domain leaves no sliver.
+        sides = zip(self._block, space.unfold(space.volume).shape, strict=True)
+        self._brush = tuple(cells if 2 * width > cells else width for width, cells in sides)
         self._solved = tuple(slice(cells) for cells in space.volume.shape)
         self._free, self._judged = _whole(space, variables.free), _judged(space, self._block)
         self._volume = np.where(variables.free, space.volume / space.volume[variables.free].max(), 0)
@@ -77,7 +80,7 @@ class _Canvas:
         # A block that begins further up is the mirror image of one of these.
         self._corners = tuple(
             (cells - width) // (2 if axis in space.symmetry else 1) + 1
-            for axis, (cells, width) in enumerate(zip(self._labels.shape, self._block, strict=True))
+            for axis, (cells, width) in enumerate(zip(self._labels.shape, self._brush, strict=True))
         )
         self._refused = np.full((*self._corners, self._placed), False)
 
@@ -142,7 +145,7 @@ class _Canvas:
         return self._block_sums(self._worth - now), self._block_sums(filled)
 
     def _block_sums(self, values: Floats) -> Floats:
-        for axis, (corners, width) in enumerate(zip(self._corners, self._block, strict=True)):
+        for axis, (corners, width) in enumerate(zip(self._corners, self._brush, strict=True)):
             running = np.insert(np.cumsum(values, axis), 0, 0, axis)
             first = np.arange(corners)
             values = running.take(first + width, axis, mode="clip") - running.take(first, axis)
@@ -162,10 +165,10 @@ class _Canvas:
             yield tuple(corner), material
 
     def _window(self, corner: tuple[int, ...], reach: int = 0) -> Window:
-        """A block, and the cells within `reach` blocks that overlap one another."""
+        """A stroke's cells, widened `reach` times by the blocks that overlap them."""
         return tuple(
             slice(max(first - reach * (width - 1), 0), first + width + reach * (width - 1))
-            for first, width in zip(corner, self._block, strict=True)
+            for first, width in zip(corner, self._brush, strict=True)
         )
 
     def _paint(self, corner: tuple[int, ...], material: int) -> bool:

@@ -98,6 +98,14 @@ class Problem:
         constraints = [limit.excess(values[limit.name]) + limit.margin for limit in self.limits]
         return Point(x, density, values, float(objective), np.array(constraints))
 
+    def broken(self, point: Point) -> list[Limit]:
+        """The limits whose bound the point is past, and not only their margin."""
+        return [
+            limit
+            for limit, constraint in zip(self.limits, point.constraints, strict=True)
+            if constraint > max(FEASIBILITY, limit.margin)
+        ]
+
     def jacobian(self, point: Point) -> Floats:
         """The gradient of f, then that of each constraint, as rows."""
         variables = self.variables

@@ -54,7 +54,7 @@ class Course:
             outcome = self._optimiser_of(stage).minimise(problem, self.state.x, self._memory, self)
             if outcome.ending == "stopped" and not self._stage_is_spent():
                 return False
-            if outcome.ending == "infeasible" and stage.iterations is None:
+            if stage.iterations is None and outcome.ending == "infeasible" and problem.broken(outcome.point):
                 self._loosen_or_refuse(problem, outcome.point)
             else:
                 self._end(stage, outcome.point)
@@ -98,6 +98,8 @@ class Course:
     def _begin(self, stage: Stage) -> None:
         response = self._physics.choose_steps(self._formulation.density(stage, self.state.x))
         scale = self.state.scale or self._scale(response)
+        if not response["gradients"]["objective"].any():
+            log.warning("the objective does not respond to the design here; check its box, patch and phase.")
         point = self._problem(stage, scale).evaluate(self.state.x)
         self._commit(
             needs_steps=False,
@@ -152,8 +154,8 @@ class Course:
                 return {}
             log.info("%s", describe("rounded", rounded["values"]))
         discrete = min(filter(None, [state.discrete, rounded]), key=self._rank)
-        violation, objective = self._rank(discrete)
-        loses_nothing = objective < self._rank(optimised)[1] + _NEGLIGIBLE_LOSS
+        missed, violation, objective = self._rank(discrete)
+        loses_nothing = not missed and objective < self._rank(optimised)[-1] + _NEGLIGIBLE_LOSS
         repair_is_next = stages[min(state.stage + 1, len(stages) - 1)].repairs
         if not violation and (loses_nothing or repair_is_next):
             return {"discrete": discrete, "stage": len(stages)}
@@ -177,11 +179,12 @@ class Course:
                 )
         return {**changes, "tightening": tightening}
 
-    def _rank(self, design: Solved) -> tuple[float, float]:
-        """Less is better: first the violation of the bounds, then the objective over its scale."""
+    def _rank(self, design: Solved) -> tuple[float, float, float]:
+        """Less is better: the error of the volumes, the violation of the bounds, the scaled objective."""
+        missed = sum(map(abs, self._formulation.missed_volumes(design["density"]).values()))
         values = design["values"]
         violation = sum(max(limit.excess(values[limit.name]), 0) for limit in self._flow_limits)
-        return violation, self._formulation.sign * values["objective"] / self.state.scale
+        return missed, violation, self._formulation.sign * values["objective"] / self.state.scale
 
     def _optimiser_of(self, stage: Stage) -> Optimiser:
         """Only SLP can take a few short steps from a design that lies on its bounds."""
@@ -204,9 +207,7 @@ class Course:
 
     def _loosen_or_refuse(self, problem: Problem, point: Point) -> None:
         """The constraints cannot be met. Our own grayness bounds give way; the user's are named."""
-        broken = [
-            limit for limit, c in zip(problem.limits, point.constraints, strict=True) if c > FEASIBILITY
-        ]
+        broken = problem.broken(point)
         gray = grayness_names(problem.variables)
         if self._formulation.settings.grayness == "auto" and any(limit.name in gray for limit in broken):
             reached = [MARGIN * point.values[name] + FEASIBILITY for name in gray]

@@ -1,6 +1,5 @@
 """A case's optimisation as a sequence of problems, and the rounding of their result."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,8 +16,6 @@ from foamopt.design.variables import Variables
 from foamopt.errors import CaseError
 from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.problem import FEASIBILITY, Limit, Physics, Problem, Side, grayness_names
-
-log = logging.getLogger("foamopt")
 
 _SHARPNESSES = (2, 4, 8, 16)
 _GRAY_PENALTIES = (0.5, 2, 8)
@@ -101,21 +98,12 @@ class Formulation:
         preference = self.variables.shares(density) + 1e-3 * self.variables.attachment()
         return round_to_blocks(self.variables, preference, self._fractions, self.settings.feature_size)
 
-    def warn_of_missed_volumes(self, discrete: Floats) -> None:
+    def missed_volumes(self, discrete: Floats) -> dict[str, float]:
+        """By material, the error of each fraction that is off by more than whole cells explain."""
         space = self.variables.space
-        found, rounding = (
-            space.fractions(discrete),
-            (self.variables.placed - 1) * self.variables.weights.max(),
-        )
-        for material, fraction in self._fractions.items():
-            if abs(found[material] - fraction) > rounding:
-                log.warning(
-                    "the discrete design has %.6g of %s, not %.6g; "
-                    "a finer grid or smaller features would come closer.",
-                    found[material],
-                    space.materials[material],
-                    fraction,
-                )
+        found, cells = space.fractions(discrete), (self.variables.placed - 1) * self.variables.weights.max()
+        errors = {space.materials[m]: float(found[m] - fraction) for m, fraction in self._fractions.items()}
+        return {name: error for name, error in errors.items() if abs(error) > cells}
 
     def measures(self, density: Floats, discrete: Floats, bounds: Sequence[float]) -> dict[str, Any]:
         """The summary's entries on grayness and feature size."""

@@ -13,7 +13,7 @@ from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
 from foamopt.evaluator import Evaluator
 from foamopt.optimise.choice import choose_optimiser
-from foamopt.report import begin_report, finish_report
+from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
 from foamopt.results.files import storage_errors
@@ -99,6 +99,8 @@ def _finished(folder: Path, state: State, limit: int) -> Results | None:
     if status != "converged" and (status != "maxIterations" or limit > state.finished_within):
         return None
     log.info("This run has already finished; give --fresh to do it again.")
+    if not (folder / REPORT).exists():
+        finish_report(folder)
     _tell(results)
     return results
 

@@ -99,7 +99,12 @@ class Study:
             "discrete": discrete.values,
         }
         fractions = space.fractions(discrete.density).round(12).tolist()
-        self._formulation.warn_of_missed_volumes(discrete.density)
+        for name, error in self._formulation.missed_volumes(discrete.density).items():
+            log.warning(
+                "the discrete design's fraction of %s is off by %+.3g; try a smaller featureSize.",
+                name,
+                error,
+            )
         entries = {
             "objective": {design: values["objective"] for design, values in designs.items()},
             "sense": self._formulation.settings.sense,

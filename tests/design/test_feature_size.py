@@ -81,6 +81,13 @@ def test_rounding_leaves_no_thin_cell_and_meets_the_volumes(seed):
     assert (discrete * density).sum(-1).mean() > by_chance + 0.05
 
 
+def test_a_block_over_half_the_depth_gives_columns():
+    variables = make_variables(cells=(12, 12, 5), materials=2)
+    discrete = round_to_blocks(variables, variables.shares(random_density(variables, 0)), {0: 0.25}, 3)
+    assert discrete[..., 0].sum() == 180
+    assert not thin_by_opening(discrete, 3).any()
+
+
 def test_a_design_without_thin_cells_is_kept():
     variables = make_variables(cells=(8, 6, 9), symmetry=(0,))
     labels = np.full((8, 6, 9), 2)
