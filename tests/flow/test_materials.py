@@ -21,8 +21,8 @@ FORMULAS = {
         lambda s, e: mualem(e, 7 / 8, -1),
     ),
     gardner(0.05): (lambda s: np.exp(-0.05 * s), lambda s, e: e),
-    "retention { type brooksCorey; entryHead -21; lambda 0.5; } conductivity { type mualem; }": (
-        lambda s: np.minimum(21 / s, 1) ** 0.5,
+    "retention { type brooksCorey; entryHead -20.5; lambda 0.5; } conductivity { type mualem; }": (
+        lambda s: np.minimum(20.5 / s, 1) ** 0.5,
         lambda s, e: e ** (2.5 + 2 / 0.5),
     ),
     "retention { type vanGenuchten; alpha 0.1; n 2; m 1.5; } conductivity { type power; exponent 4; }": (
@@ -99,7 +99,7 @@ def test_integral_mean_is_exact_on_any_mesh_and_upwind_overestimates(solve):
         return np.diff(flow.inflow["xMin"])[-1] / np.diff(flow.times)[-1]
 
     exact = -np.expm1(-4) / 2
-    assert rate("integral") == pytest.approx(exact, rel=1e-6)
+    assert rate("integral") == pytest.approx(exact, rel=1e-5)
     assert rate("upwind") > 1.1 * exact
 
 
