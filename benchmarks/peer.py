@@ -53,7 +53,8 @@ _FILES = {
     "system/fvSchemes": (
         "dictionary",
         """
-        ddtSchemes { default Euler; } gradSchemes { default Gauss linear; } divSchemes { default Gauss linear; }
+        ddtSchemes { default Euler; } gradSchemes { default Gauss linear; }
+        divSchemes { default Gauss linear; }
         laplacianSchemes { default Gauss linear uncorrected; } snGradSchemes { default uncorrected; }
         interpolationSchemes { default linear; }
         """,

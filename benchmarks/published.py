@@ -226,7 +226,8 @@ def _tracy_centre(trial: Trial, dimensions: int, cells: int, seconds: float) -> 
         f"""
             domain
             {{
-                min (0 0 0); max ({_SIDE} {_SIDE} {_SIDE}); cells ({cells} {cells if dimensions == 3 else 1} {cells});
+                min (0 0 0); max ({_SIDE} {_SIDE} {_SIDE});
+                cells ({cells} {cells if dimensions == 3 else 1} {cells});
                 symmetry ({"x y" if dimensions == 3 else "x"});
             }}
             gravity on; initial {{ head {-_SIDE}; }} layout {{ default soil; }}

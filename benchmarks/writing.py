@@ -31,7 +31,7 @@ def gardner(alpha: float) -> str:
 
 
 def column(units: str, depth: float, cells: int) -> str:
-    """A vertical column of unit cross-section with its top at z = 0, under gravity. `units` is like "cm h"."""
+    """A column of unit cross-section with its top at z = 0, under gravity. `units` is like "cm h"."""
     length, time = units.split()
     return f"""
         units {{ length {length}; time {time}; }}

@@ -14,7 +14,8 @@ LOAM = soil("soil", 0.078, 0.43, 0.25, van_genuchten(3.6, 1.56))
 def one_phase(initial, days, cells=100, **conditions):
     return (
         column("m d", 1, cells)
-        + f"initial {{ {initial}; }} layout {{ default soil; }} phases {{ {phase('only', days, **conditions)} }}"
+        + f"initial {{ {initial}; }} layout {{ default soil; }}"
+        + f"phases {{ {phase('only', days, **conditions)} }}"
     )
 
 

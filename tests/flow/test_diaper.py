@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from foamopt import Evaluator, build, check_gradient, load_case, simulate
-from foamopt.errors import AdjointError, ForwardError, InputError
+from foamopt.errors import InputError
 from foamopt.foam.fields import read_field
 from foamopt.resources import BUNDLED_CASES
 

@@ -12,7 +12,7 @@ LAWS = {
     "cusp": van_genuchten(2, 1.1),
     "steep": van_genuchten(3, 8),
     "gardner": gardner(3),
-    "brooksCorey": "retention { type brooksCorey; entryHead -0.2; lambda 0.7; } conductivity { type mualem; }",
+    "brooksCorey": "retention { type brooksCorey; entryHead -0.2; lambda 0.7; }conductivity { type mualem; }",
     "power": "retention { type gardner; alpha 2; } conductivity { type power; exponent 3; }",
     "haverkamp": "retention { type vanGenuchten; alpha 3; n 4; m 1; }"
     "conductivity { type haverkamp; alpha 5; n 4.7; }",
@@ -47,6 +47,7 @@ FUNCTIONS = """
 def small_case(
     folder, *, law="vanGenuchten", boundary="head", scheme="linear", gravity="on", head=-1, k0=1, more=""
 ):
+    conditions = {"xMax": "head; value -1"} | BOUNDARIES[boundary]
     return write_case(
         folder,
         soil("one", 0.05, 0.4, k0, LAWS[law] + more) + soil("other", 0.08, 0.45, 0.3, van_genuchten(2, 2)),
@@ -54,7 +55,7 @@ def small_case(
             units {{ length m; time d; }} gravity {gravity}; initial {{ head {head}; }}
             domain {{ min (0 0 -0.3); max (0.3 1 0); cells (6 1 6); subdivide {{ zMax (3 2); }} }}
             layout {{ default one; }} patches {{ inlet {{ box (0 0 0) (0.15 1 0); }} }}
-            phases {{ {phase("first", 0.1, **{"xMax": "head; value -1"} | BOUNDARIES[boundary])} rest {{ duration 0.2; }} }}
+            phases {{ {phase("first", 0.1, **conditions)} rest {{ duration 0.2; }} }}
             numerics {{ faceConductivity {scheme}; }}
         """,
         FUNCTIONS,

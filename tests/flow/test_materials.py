@@ -107,7 +107,7 @@ def test_mixture_stores_mean_porosity_times_mean_saturation_and_boxes_take_parts
     mixed = evaluator(
         soil("soil", 0, 0.2, 1e-9, gardner(1)) + soil("other", 0, 0.6, 1e-9, gardner(2)),
         RESTING,
-        """materials (soil other); objective { type storedLiquid; sense maximise; box (0 0 -0.3) (0.5 1 0); }""",
+        "materials (soil other); objective { type storedLiquid; sense maximise; box (0 0 -0.3) (0.5 1 0); }",
     )
     values = mixed.evaluate(np.broadcast_to([0.25, 0.75], (1, 1, 2, 2))).values
     assert values["objective"] == pytest.approx(

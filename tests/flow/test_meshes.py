@@ -27,7 +27,12 @@ def two_blocks(scale=0.01, lean=0, sides="left { type wall; faces ((0 4 7 3) (4 
                 hex (0 1 2 3 4 5 6 7) (10 1 12) simpleGrading (1 1 1)
                 hex (4 5 6 7 8 9 10 11) cover (10 1 8) simpleGrading (1 1 1)
             );
-            boundary (sky {{ type patch; faces ((8 9 10 11)); }} ground {{ type patch; faces ((0 3 2 1)); }} {sides});
+            boundary
+            (
+                sky {{ type patch; faces ((8 9 10 11)); }}
+                ground {{ type patch; faces ((0 3 2 1)); }}
+                {sides}
+            );
         """
     }
 

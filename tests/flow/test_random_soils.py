@@ -5,12 +5,13 @@ from flow.random_soils import TEXTURES, random_problem, textured
 from benchmarks.writing import column, phase
 
 # Beyond the first few, seeds that drain or overdraw a bone-dry cell.
-SEEDS = [*range(30), 129, 161, 248, 262, 299]
+SEEDS = [*range(20), 129, 161, 248, 262, 299]
+HARSH_SEEDS = [*range(1000, 1006), 1017, 1082]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS + HARSH_SEEDS)
 def test_random_problem_is_solved_and_conserves_liquid(seed, solve):
-    flow, state = solve(*random_problem(seed))
+    flow, state = solve(*random_problem(seed, harsh=seed in HARSH_SEEDS))
     inflows = [volumes[-1] for volumes in flow.inflow.values()]
     exchanged = sum(np.abs(np.diff(volumes)).sum() for volumes in flow.inflow.values())
     assert flow.stored[-1] - flow.stored[0] == pytest.approx(sum(inflows), abs=1e-6 * exchanged + 1e-8)

@@ -8,7 +8,8 @@ from foamopt.errors import ForwardError
 FINE = "numerics { timeTolerance 3e-5; }"
 PONDED = (
     column("m d", 1, 50)
-    + f"initial {{ head -5; }} layout {{ default soil; }} phases {{ {phase('wet', 0.5, zMax='head; value 0')} }}"
+    + "initial { head -5; } layout { default soil; }"
+    + f"phases {{ {phase('wet', 0.5, zMax='head; value 0')} }}"
 )
 
 
