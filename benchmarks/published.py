@@ -257,6 +257,9 @@ def _tracy(trial: Trial, dimensions: int, meshes: tuple[int, ...], answers: tupl
         "ylabel": "error at the centre, m",
         "xscale": "log",
         "yscale": "log",
+        "xticks": widths,
+        "xticklabels": [f"{width:.2f}" for width in widths],
+        "ylim": (1e-3, 1),
     }
 
 

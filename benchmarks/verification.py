@@ -24,6 +24,7 @@ def _draw(axes: Axes, title: str, trial: Trial) -> None:
     if trial.marks:
         axes.plot(*zip(*trial.marks, strict=True), "ko", markersize=4, label="expected")
     axes.set(**trial.axes)
+    axes.minorticks_off()
     axes.set_title(title, fontsize=9)
     axes.legend(fontsize=8, frameon=False)
 
