@@ -47,8 +47,9 @@ def read_field(path: Path, cells: int) -> Floats:
     import fluidfoam
 
     try:
-        # fluidfoam rounds to decimal places, and its default would zero small sensitivities.
-        values = fluidfoam.OpenFoamFile(str(path.parent), name=path.name, precision=100, verbose=False).values
+        # fluidfoam's default rounding would zero small sensitivities. Given a `name`, it would take one that
+        # ends like a mesh file's, as with a material called "surfaces", for that file.
+        values = fluidfoam.OpenFoamFile(str(path), precision=100, verbose=False).values
     except (OSError, ValueError, IndexError, KeyError) as cause:
         raise ValueError(f"{path} is missing or damaged: {cause}") from cause
     if values.size not in (1, cells) or not np.isfinite(values).all():

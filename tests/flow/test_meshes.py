@@ -117,7 +117,7 @@ def test_case_that_does_not_fit_its_mesh_is_refused(problem, mesh, message, eval
 def test_own_solver_settings_are_used(evaluator):
     files = {
         "system/fvSolution": "solvers { h { relTol 0.2; } }",
-        "system/controlDict": "writeFormat ascii; writePrecision 3; deltaT 1; writeInterval 1;",
+        "system/controlDict": "writeFormat ascii; writePrecision 3;",
     }
     problem = flow("box (0 0 6) (20 1 10)", bottom="zMin")
     usual, own = (evaluator(SOILS, problem, files=given).simulate() for given in ({}, files))
@@ -146,6 +146,19 @@ def test_mirrored_patches_and_sides_are_reported_for_the_whole(evaluator):
     assert part.states[""].probes == pytest.approx(whole.states[""].probes, rel=1e-4)
     for patch, volumes in whole.flows[""].inflow.items():
         assert part.flows[""].inflow[patch][-1] == pytest.approx(volumes[-1], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["surfaces", "boundary", "uniform", "type", "e5", "a-b"])
+def test_names_that_mean_something_to_openfoam_or_its_readers_stay_names(name, evaluator):
+    def gradient(material, patch):
+        texts = (SOILS, flow("box (0 0 6) (20 1 10)", bottom="zMin"), STORE)
+        renamed = (
+            text.replace("coarse", material).replace("pond", patch).replace("wet", patch) for text in texts
+        )
+        model = evaluator(*renamed)
+        return model.gradients(model.evaluate())["objective"]
+
+    np.testing.assert_array_equal(gradient(name, name), gradient("coarse", "pond"))
 
 
 def test_foreign_folder_named_openfoam_is_kept(tmp_path):
