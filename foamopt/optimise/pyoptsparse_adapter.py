@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from foamopt.arrays import Floats
-from foamopt.errors import OptimiserError, SolverError
+from foamopt.errors import CaseError, OptimiserError, SolverError
 from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.optimiser import MAX_FAILURES, Ending, Memory, Monitor, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Point, Problem
@@ -79,22 +79,23 @@ class PyOptSparse:
                 "mumps_pivot_order": 6,  # unlike the automatic choice, the same in every run
                 "output_file": str(self.folder / "IPOPT.out"),
             }
-        return {**defaults, **self.options}
+        switches = {k: "yes" if v else "no" for k, v in self.options.items() if isinstance(v, bool)}
+        return {**defaults, **self.options, **switches}
 
     def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
+        import baseclasses
         import pyoptsparse
 
-        self.folder.mkdir(parents=True, exist_ok=True)
         session = _Session(problem, Replay(self.folder / "replay", memory), monitor)
         # IPOPT would push a start on the bounds inwards, and so off the linear rows.
         first = 0.99 * start + 0.01 * _mixture(problem, start) if self.name == "IPOPT" else start
         try:
             optimiser = pyoptsparse.OPT(self.name, options=self.settings(len(start)))
             solution = optimiser(_model(problem, first, session), sens=session.gradients)
-        except (TypeError, pyoptsparse.pyOpt_error.Error) as error:
-            raise OptimiserError(
-                f"{self.name} refused its options: {error}\n"
-                "Check optimiser.options in system/optimisationDict."
+        except (TypeError, baseclasses.utils.Error) as error:
+            raise CaseError(
+                f"system/optimisationDict: optimiser.options: {self.name} refuses one of "
+                f"{', '.join(self.options)}. Check the names, and write a real number with a decimal point."
             ) from error
         if session.error is not None:
             raise session.error

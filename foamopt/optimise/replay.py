@@ -12,6 +12,7 @@ from foamopt.errors import SolverError
 from foamopt.optimise.optimiser import Memory
 from foamopt.optimise.problem import Point, Problem
 from foamopt.results.archive import read_archive, write_archive
+from foamopt.results.files import storage_errors
 
 
 class Replay:
@@ -24,7 +25,8 @@ class Replay:
         self._entry: dict[str, Any] = {}
         if not self._known:
             shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(exist_ok=True)
+        with storage_errors(folder):
+            folder.mkdir(parents=True, exist_ok=True)
 
     def advance(self) -> bool:
         """Go on to the next design. Is it one that the stored run had not reached?"""

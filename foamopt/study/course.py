@@ -8,22 +8,20 @@ from typing import Any
 import numpy as np
 
 from foamopt.design.grayness import MARGIN
-from foamopt.errors import ForwardError, OptimiserError, SolverError
+from foamopt.errors import OptimiserError, SolverError
 from foamopt.evaluator import Evaluator
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.slp import SLP
 from foamopt.study.formulation import Formulation, Stage
 from foamopt.study.held_steps import HeldSteps, Response
-from foamopt.study.progress import describe
-from foamopt.study.state import Row, Solved, State
+from foamopt.study.rounder import Rounder
+from foamopt.study.state import Changes, Row, Solved, State
 
 log = logging.getLogger("foamopt")
 
 _STALE_STEPS = 0.005  # the share of the objective by which held steps may be off at a stage's end
 _MAX_REPEATS = 2
-_NEGLIGIBLE_LOSS = 1e-3  # by rounding, as a share of the objective's scale
-_MAX_REPAIRS = 4
 
 
 class Course:
@@ -40,7 +38,7 @@ class Course:
     ) -> None:
         self.state = state
         self._formulation, self._optimiser, self._keep, self._show = formulation, optimiser, keep, show
-        self._evaluator = evaluator
+        self._rounder = Rounder(formulation, evaluator)
         self._physics = HeldSteps(evaluator, state.response)
         self._memory = dict(state.memory)
 
@@ -112,9 +110,9 @@ class Course:
         """Decide what follows a stage."""
         state, stages = self.state, self._formulation.stages
         best = Solved(density=point.density, values=dict(point.values))
-        changes: dict[str, Any] = {"stage": state.stage + 1, "x": point.x, "repeats": 0}
+        changes: Changes = {"stage": state.stage + 1, "x": point.x, "repeats": 0}
         if stage.gray_penalty:
-            changes |= self._try_rounding(best, state.optimised or best)
+            changes |= self._rounder.attempt(state, best)
         elif stage.iterations is not None:
             changes |= {"needs_steps": True}
         else:
@@ -131,7 +129,7 @@ class Course:
                 changes["grayness_bounds"] = self._formulation.grayness_bounds(point.density)
                 log.info("Grayness bounds: %s", _listed(changes["grayness_bounds"]))
             else:
-                changes |= {"optimised": best, **self._try_rounding(best, best)}
+                changes |= {"optimised": best, **self._rounder.attempt(state, best)}
         record = {
             "name": stage.name,
             "iterations": state.stage_iterations,
@@ -139,52 +137,6 @@ class Course:
         }
         self._memory = dict(self._optimiser_of(stage).carry_over(self._memory))
         self._commit(best=best, stage_iterations=0, stages=[*state.stages, record], **changes)
-
-    def _try_rounding(self, mixed: Solved, optimised: Solved) -> dict[str, Any]:
-        """Round and solve a design, and keep it if it is the best such. Gives the changes to the state."""
-        state, stages = self.state, self._formulation.stages
-        density = self._formulation.round(mixed["density"])
-        if state.discrete is not None and np.array_equal(density, state.discrete["density"]):
-            rounded = state.discrete
-        else:
-            try:
-                rounded = Solved(density=density, values=self._evaluator.evaluate(density).values)
-            except ForwardError as error:
-                log.warning("the rounded design could not be solved: %s", error)
-                return {}
-            log.info("%s", describe("rounded", rounded["values"]))
-        discrete = min(filter(None, [state.discrete, rounded]), key=self._rank)
-        missed, violation, objective = self._rank(discrete)
-        loses_nothing = not missed and objective < self._rank(optimised)[-1] + _NEGLIGIBLE_LOSS
-        repair_is_next = stages[min(state.stage + 1, len(stages) - 1)].repairs
-        if not violation and (loses_nothing or repair_is_next):
-            return {"discrete": discrete, "stage": len(stages)}
-        if repair_is_next and state.repeats < _MAX_REPAIRS:
-            return {"discrete": discrete, **self._repair(mixed, rounded)}
-        return {"discrete": discrete}
-
-    def _repair(self, mixed: Solved, rounded: Solved) -> dict[str, Any]:
-        """The changes to the state that begin a repair of a rounded design that breaks a bound."""
-        state, repair = self.state, self._formulation.stages[-1]
-        changes = {"stage": len(self._formulation.stages) - 1, "repeats": state.repeats + 1}
-        if repair.sharpness is None and not self._stage.repairs:
-            return {**changes, "x": self._formulation.start(repair, rounded["density"])}
-        # Go on from the mixed design, and aim further inside by what its rounding cost.
-        tightening = dict(state.tightening)
-        for limit in self._flow_limits:
-            before, after = (limit.excess(design["values"][limit.name]) for design in (mixed, rounded))
-            if after > 0:
-                tightening[limit.key] = (
-                    tightening.get(limit.key, 0) + max(after - max(before, 0), 0) + 2 * FEASIBILITY
-                )
-        return {**changes, "tightening": tightening}
-
-    def _rank(self, design: Solved) -> tuple[float, float, float]:
-        """Less is better: the error of the volumes, the violation of the bounds, the scaled objective."""
-        missed = sum(map(abs, self._formulation.missed_volumes(design["density"]).values()))
-        values = design["values"]
-        violation = sum(max(limit.excess(values[limit.name]), 0) for limit in self._flow_limits)
-        return missed, violation, self._formulation.sign * values["objective"] / self.state.scale
 
     def _optimiser_of(self, stage: Stage) -> Optimiser:
         """Only SLP can take a few short steps from a design that lies on its bounds."""

@@ -9,6 +9,7 @@ from foamopt.arrays import Floats
 from foamopt.study.held_steps import Response
 
 Row = dict[str, Any]  # of history.csv
+Changes = dict[str, Any]  # new values for some fields of a State
 
 
 class Solved(TypedDict):

@@ -135,3 +135,15 @@ def test_snopts_wrapper_takes_our_options_and_the_users_win(tmp_path):
     assert wrapper.getOption("Superbasics limit") == 101
     assert wrapper.getOption("Print file") == str(tmp_path / "SNOPT_print.out")
     assert [value for key, value in settings.items() if key.lower() == "function precision"] == [1e-8]
+
+
+@pytest.mark.skipif(not is_installed("IPOPT"), reason="pyoptsparse with IPOPT is not installed")
+def test_options_reach_ipopt_and_a_wrong_one_is_a_case_error(tmp_path):
+    def run(options):
+        problem = constrained_problem()
+        return Recorder().run(PyOptSparse("IPOPT", tmp_path, options), problem, start_of(problem))
+
+    assert run({"max_iter": 2, "expect_infeasible_problem": False}).ending == "stopped"
+    for wrong in ({"max_itr": 2}, {"tol": 1}, {"print_level": "high"}):
+        with pytest.raises(CaseError, match=next(iter(wrong))):
+            run(wrong)

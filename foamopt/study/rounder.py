@@ -1,0 +1,76 @@
+"""The search for the discrete design, among the roundings of the last stages."""
+
+import logging
+
+import numpy as np
+
+from foamopt.errors import ForwardError
+from foamopt.evaluator import Evaluator
+from foamopt.optimise.problem import FEASIBILITY
+from foamopt.study.formulation import Formulation
+from foamopt.study.progress import describe
+from foamopt.study.state import Changes, Solved, State
+
+log = logging.getLogger("foamopt")
+
+_NEGLIGIBLE_LOSS = 1e-3  # by rounding, as a share of the objective's scale
+_MAX_REPAIRS = 4
+
+
+class Rounder:
+    def __init__(self, formulation: Formulation, evaluator: Evaluator) -> None:
+        self._formulation, self._evaluator = formulation, evaluator
+        self._stages = formulation.stages
+
+    def attempt(self, state: State, mixed: Solved) -> Changes:
+        """Round the design that a stage ended on, and keep it if it is the best rounding so far.
+
+        The stages that are left are skipped if that one is good enough.
+        """
+        try:
+            rounded = self._solve_rounded(state, mixed)
+        except ForwardError as error:
+            log.warning("the rounded design could not be solved: %s", error)
+            return {}
+        best = min(filter(None, [state.discrete, rounded]), key=lambda design: self._rank(state, design))
+        missed, violation, objective = self._rank(state, best)
+        loss = objective - self._rank(state, state.optimised or mixed)[-1]
+        only_repair_is_left = self._stages[min(state.stage + 1, len(self._stages) - 1)].repairs
+        if not violation and (only_repair_is_left or (not missed and loss < _NEGLIGIBLE_LOSS)):
+            return {"discrete": best, "stage": len(self._stages)}
+        if only_repair_is_left and state.repeats < _MAX_REPAIRS:
+            return {"discrete": best, **self._begin_repair(state, mixed, rounded)}
+        return {"discrete": best}
+
+    def _solve_rounded(self, state: State, mixed: Solved) -> Solved:
+        density = self._formulation.round(mixed["density"])
+        if state.discrete is not None and np.array_equal(density, state.discrete["density"]):
+            return state.discrete
+        values = self._evaluator.evaluate(density).values
+        log.info("%s", describe("rounded", values))
+        return Solved(density=density, values=values)
+
+    def _rank(self, state: State, design: Solved) -> tuple[float, float, float]:
+        """Less is better: the error of the volumes, the violation of the bounds, the scaled objective."""
+        formulation, values = self._formulation, design["values"]
+        limits = formulation.flow_limits(state.reference, {})
+        return (
+            sum(map(abs, formulation.missed_volumes(design["density"]).values())),
+            sum(max(limit.excess(values[limit.name]), 0) for limit in limits),
+            formulation.sign * values["objective"] / state.scale,
+        )
+
+    def _begin_repair(self, state: State, mixed: Solved, rounded: Solved) -> Changes:
+        repair = self._stages[-1]
+        changes = {"stage": len(self._stages) - 1, "repeats": state.repeats + 1}
+        if repair.sharpness is None and not self._stages[state.stage].repairs:
+            return {**changes, "x": self._formulation.start(repair, rounded["density"])}
+        # A later repair, or one behind a filter, goes on from the mixed design. So it aims further
+        # inside each broken bound, by what the rounding added.
+        tightening = dict(state.tightening)
+        for limit in self._formulation.flow_limits(state.reference, {}):
+            before, after = (limit.excess(design["values"][limit.name]) for design in (mixed, rounded))
+            if after > 0:
+                added = max(after - max(before, 0), 0)
+                tightening[limit.key] = tightening.get(limit.key, 0) + added + 2 * FEASIBILITY
+        return {**changes, "tightening": tightening}
