@@ -13,6 +13,7 @@ from foamopt.evaluator import Evaluator
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.slp import SLP
+from foamopt.optimise.swaps import Swaps
 from foamopt.study.formulation import Formulation, Stage
 from foamopt.study.held_steps import HeldSteps, Response
 from foamopt.study.rounder import Rounder
@@ -139,7 +140,9 @@ class Course:
         self._commit(best=best, stage_iterations=0, stages=[*state.stages, record], **changes)
 
     def _optimiser_of(self, stage: Stage) -> Optimiser:
-        """Only SLP can take a few short steps from a design that lies on its bounds."""
+        if stage.swaps_cells and self.state.optimised is not None:
+            return Swaps(self._formulation.variables.of(self.state.optimised["density"]))
+        # Only SLP can take a few short steps from a design that lies on its bounds.
         return SLP() if stage.gray_penalty and not isinstance(self._optimiser, SLP) else self._optimiser
 
     def _has_moved_far(self, held: Point, fresh: Response) -> bool:

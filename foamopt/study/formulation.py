@@ -10,7 +10,7 @@ from foamopt.design.features import block_cells, round_to_blocks, thin_cells
 from foamopt.design.grayness import automatic_bounds, grayness
 from foamopt.design.projection import Filter, Projection
 from foamopt.design.rounding import round_design
-from foamopt.design.rows import Rows, linear_rows
+from foamopt.design.rows import linear_rows
 from foamopt.design.space import DesignSpace
 from foamopt.design.variables import Variables
 from foamopt.errors import CaseError
@@ -30,6 +30,11 @@ class Stage:
     repairs: bool = False  # moves a rounded design back inside the bounds on the flow
     iterations: int | None = None  # a step of a continuation need not converge
 
+    @property
+    def swaps_cells(self) -> bool:
+        """Single cells would be thin features, so behind a filter a repair moves mixed densities."""
+        return self.repairs and self.sharpness is None
+
 
 class Formulation:
     def __init__(self, case: Case, settings: Optimisation, space: DesignSpace) -> None:
@@ -42,7 +47,7 @@ class Formulation:
             )
         self._load_cases = [load_case.name for load_case in case.load_cases]
         self._fractions = _fractions(self.variables, settings)
-        self._all_rows = linear_rows(self.variables, self._fractions, settings.slope)
+        self._rows = linear_rows(self.variables, self._fractions, settings.slope)
         self._filter = Filter(self.variables, settings.feature_size) if settings.feature_size else None
         self.stages = _stages(settings)
         self.sign = -1 if settings.sense == "maximise" else 1
@@ -79,14 +84,12 @@ class Formulation:
         return limits[:1] if len(limits) == 2 else limits  # two materials are equally gray
 
     def problem(self, stage: Stage, physics: Physics, scale: float, limits: Sequence[Limit]) -> Problem:
-        rows, projection = self._rows(stage), self._projection(stage)
-        return Problem(
-            physics, self.variables, rows, self.sign * scale, limits, stage.gray_penalty, projection
-        )
+        penalty, projection = 0 if stage.swaps_cells else stage.gray_penalty, self._projection(stage)
+        return Problem(physics, self.variables, self._rows, self.sign * scale, limits, penalty, projection)
 
-    def start(self, stage: Stage, density: Floats) -> Floats:
-        """The variables nearest to a density that meet the stage's linear rows."""
-        return nearest_feasible(self.variables, self._rows(stage), self.variables.of(density))
+    def start(self, density: Floats) -> Floats:
+        """The variables nearest to a density that meet the linear rows."""
+        return nearest_feasible(self.variables, self._rows, self.variables.of(density))
 
     def density(self, stage: Stage, x: Floats) -> Floats:
         density, projection = self.variables.density(x), self._projection(stage)
@@ -119,10 +122,6 @@ class Formulation:
                 "thinCells": int(thin_cells(space, discrete, size).sum()),
             }
         return entries
-
-    def _rows(self, stage: Stage) -> list[Rows]:
-        """No rounded design meets the slope rows."""
-        return [rows for rows in self._all_rows if not (stage.repairs and rows.name == "slope")]
 
     def _projection(self, stage: Stage) -> Projection | None:
         if self._filter is None or stage.sharpness is None:

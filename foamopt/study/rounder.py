@@ -35,12 +35,15 @@ class Rounder:
         best = min(filter(None, [state.discrete, rounded]), key=lambda design: self._rank(state, design))
         missed, violation, objective = self._rank(state, best)
         loss = objective - self._rank(state, state.optimised or mixed)[-1]
-        only_repair_is_left = self._stages[min(state.stage + 1, len(self._stages) - 1)].repairs
-        if not violation and (only_repair_is_left or (not missed and loss < _NEGLIGIBLE_LOSS)):
+        if not (missed or violation) and loss < _NEGLIGIBLE_LOSS:
             return {"discrete": best, "stage": len(self._stages)}
-        if only_repair_is_left and state.repeats < _MAX_REPAIRS:
+        if not self._stages[min(state.stage + 1, len(self._stages) - 1)].repairs:
+            return {"discrete": best}
+        # A rounding that breaks a bound is worth repairing if none holds, or if it is otherwise better.
+        is_better = self._rank(state, rounded)[-1] < objective - _NEGLIGIBLE_LOSS
+        if state.repeats < (_MAX_REPAIRS if violation else int(is_better)):
             return {"discrete": best, **self._begin_repair(state, mixed, rounded)}
-        return {"discrete": best}
+        return {"discrete": best, "stage": len(self._stages)}
 
     def _solve_rounded(self, state: State, mixed: Solved) -> Solved:
         density = self._formulation.round(mixed["density"])
@@ -61,12 +64,12 @@ class Rounder:
         )
 
     def _begin_repair(self, state: State, mixed: Solved, rounded: Solved) -> Changes:
-        repair = self._stages[-1]
-        changes = {"stage": len(self._stages) - 1, "repeats": state.repeats + 1}
-        if repair.sharpness is None and not self._stages[state.stage].repairs:
-            return {**changes, "x": self._formulation.start(repair, rounded["density"])}
-        # A later repair, or one behind a filter, goes on from the mixed design. So it aims further
-        # inside each broken bound, by what the rounding added.
+        changes: Changes = {"stage": len(self._stages) - 1, "repeats": state.repeats + 1}
+        if self._stages[-1].swaps_cells:
+            changes["x"] = self._formulation.variables.of(rounded["density"])
+            if not self._stages[state.stage].repairs:
+                return changes
+        # Aim further inside each broken bound, by what the rounding and its time steps added.
         tightening = dict(state.tightening)
         for limit in self._formulation.flow_limits(state.reference, {}):
             before, after = (limit.excess(design["values"][limit.name]) for design in (mixed, rounded))

@@ -40,7 +40,7 @@ class Study:
     def begin(self, identity: dict[str, Any], start: Floats | None) -> State:
         """Solve the layout, and move the start, given over the whole domain, onto the linear constraints."""
         density = self._space.layout if start is None else self._space.fold(start)
-        x = self._formulation.start(self._formulation.stages[0], density)
+        x = self._formulation.start(density)
         reference = self._evaluator.simulate()
         save_simulation(self._job.folder, "reference", as_simulation(self._space, reference))
         return State(identity, reference.values, x)
