@@ -144,6 +144,8 @@ def _tell(results: Results) -> None:
     log.info(
         "Objective, in %s: %s", unit, ", ".join(f"{name} {value:.6g}" for name, value in objective.items())
     )
+    if (objective["discrete"] - objective["reference"]) * (1 if summary["sense"] == "maximise" else -1) <= 0:
+        log.warning("the discrete design's objective is no better than the layout's.")
     for name, constraint in summary["constraints"].items():
         if constraint["violation"] > 0:
             log.warning("the discrete design breaks %s by %.3g %s.", name, constraint["violation"], unit)
