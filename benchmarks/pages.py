@@ -18,13 +18,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def fill(page: str, name: str, text: str) -> None:
     """Replace what stands between <!-- name --> and <!-- end --> in docs/<page>, and print it."""
-    path = DOCS / page
-    pattern = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    filled, count = pattern.subn(lambda _: text, path.read_text())
-    if count != 1:
-        raise SystemExit(f"{path} needs exactly one marker <!-- {name} -->")
-    path.write_text(filled)
     print(text, flush=True)
+    path, start, end = DOCS / page, f"<!-- {name} -->\n", "<!-- end -->"
+    before, found, rest = path.read_text().partition(start)
+    if not found or start in rest or end not in rest:
+        raise SystemExit(f"{path} needs exactly one marker {start.strip()}, and {end} after it")
+    path.write_text(before + start + text + rest[rest.index(end) :])
 
 
 def machine() -> str:

@@ -89,7 +89,7 @@ def _warn_if_unlike(contents: Contents, design: Design, name: str, share: float)
 def _write_grid(
     contents: Contents, design: Design, inside: Mask, lines: Sequence[Floats], scale: float
 ) -> None:
-    fields = {"material": design.discrete.argmax(axis=-1).astype(np.int32)}
+    fields: dict[str, Any] = {"material": design.discrete.argmax(axis=-1).astype(np.int32)}
     for index, name in enumerate(design.materials):
         fields[f"density.{name}"] = design.density[..., index]
         fields[f"discrete.{name}"] = design.discrete[..., index]
