@@ -24,7 +24,7 @@ _GUARD = f"trap '' TERM HUP; read -r _; kill -TERM 0; sleep {_GRACE_SECONDS}; ki
 @dataclass(frozen=True)
 class Usage:
     seconds: float
-    peak_memory: int  # bytes, summed over the program and its children on this machine; 0 without /proc
+    peak_memory: int  # bytes, of the program and its living children on this machine; 0 without /proc
 
 
 def run_guarded(
@@ -33,7 +33,7 @@ def run_guarded(
     """Run `command` in `folder`, from any thread. Returns its status (-n for signal n) and what it used."""
     raise_if_interrupted()
     start = time.perf_counter()
-    peaks: dict[int, int] = {}
+    peak = 0
     with _guarded_group() as group:
         process = subprocess.Popen(
             command,
@@ -50,12 +50,12 @@ def run_guarded(
             threading.Thread(target=_announce_end, args=(process, ended), daemon=True).start()
             while not ended.wait(_POLL_SECONDS):
                 raise_if_interrupted()
-                _sample_memory(process.pid, peaks)
+                peak = max(peak, _memory(process.pid))
         except BaseException:
             os.killpg(group, signal.SIGTERM)
             ended.wait(_GRACE_SECONDS)
             raise
-    return process.returncode, Usage(time.perf_counter() - start, sum(peaks.values()))
+    return process.returncode, Usage(time.perf_counter() - start, peak)
 
 
 @contextmanager
@@ -75,10 +75,12 @@ def _announce_end(process: subprocess.Popen[bytes], ended: threading.Event) -> N
     ended.set()
 
 
-def _sample_memory(pid: int, peaks: dict[int, int]) -> None:
-    """Note each process's high-water mark. That of getrusage would count Python's own, from before exec."""
+def _memory(pid: int) -> int:
+    """The sum of each process's high-water mark. That of getrusage would count Python's, from before exec."""
+    total = 0
     with suppress(OSError):
         if found := re.search(rb"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_bytes()):
-            peaks[pid] = 1024 * int(found[1])
+            total += 1024 * int(found[1])
         for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-            _sample_memory(int(child), peaks)
+            total += _memory(int(child))
+    return total

@@ -137,3 +137,9 @@ def test_no_process_outlives_python(tmp_path, number):
             python.send_signal(number)
     assert python.returncode == (-number if number == signal.SIGKILL else 128 + number)
     wait_until(lambda: not working_in(tmp_path), "the programs to end", patience=30)
+
+
+def test_peak_memory_does_not_add_up_children_that_ran_in_turn(tmp_path):
+    hold = "import time; block = b'x' * 50_000_000; time.sleep(0.3)"
+    script = f'for turn in 1 2 3; do "{sys.executable}" -c "{hold}"; done'
+    assert 50e6 < launch(with_program(tmp_path, script), "trial", tmp_path).peak_memory < 100e6
