@@ -1,6 +1,8 @@
 """The command line. Each command is a thin call of a public function."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -23,6 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(arguments)
     # The arrays are small, and idle BLAS threads would spin on the solvers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage; searching them takes a tenth of a small solve.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     _start_logging()
     try:
         with interruptible():

@@ -17,7 +17,7 @@ Description
 
 #include "Time.H"
 #include "argList.H"
-#include "fvMesh.H"
+#include "polyMesh.H"
 #include "sigFpe.H"
 
 #include "adjointSweep.H"
@@ -42,9 +42,9 @@ int main(int argc, char *argv[])
     // Files keep every digit; the log need not
     Sout.precision(8);
 
-    const fvMesh mesh
+    const polyMesh mesh
     (
-        IOobject(fvMesh::defaultRegion, "0", runTime, IOobject::MUST_READ)
+        IOobject(polyMesh::defaultRegion, "0", runTime, IOobject::MUST_READ)
     );
 
     const flowProblem problem(mesh);

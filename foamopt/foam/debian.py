@@ -18,7 +18,7 @@ _log = logging.getLogger("foamopt")
 _RELEASE = "1912.200626"
 TARBALL = f"openfoam_{_RELEASE}.orig.tar.bz2"
 _SHA256 = "c75ca0f04cc4f49708296c1926cbde9d0138b3fef298fed54270dfe29e2df404"
-_LIBRARIES = ("OpenFOAM", "OSspecific/POSIX", "finiteVolume", "meshTools", "fileFormats", "surfMesh")
+_LIBRARIES = ("OpenFOAM", "OSspecific/POSIX", "meshTools", "fileFormats", "surfMesh")
 _ARCHITECTURES = {"x86_64": "linux64", "aarch64": "linuxARM64", "ppc64le": "linuxPPC64le"}
 
 

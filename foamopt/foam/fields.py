@@ -12,6 +12,10 @@ from foamopt.results.files import storage_errors
 from foamopt.templating import render
 
 _MARKER = "@values@"
+_INTERNAL_FIELD = re.compile(
+    rb"^internalField\s+(?:uniform\s+(?P<uniform>[^;]+);|nonuniform\s+List<scalar>\s+(?P<size>\d+)\s*\()",
+    re.MULTILINE,
+)
 
 
 def write_field(
@@ -52,9 +56,25 @@ def read_field(path: Path, cells: int) -> Floats:
         values = fluidfoam.OpenFoamFile(str(path), precision=100, verbose=False).values
     except (OSError, ValueError, IndexError, KeyError) as cause:
         raise ValueError(f"{path} is missing or damaged: {cause}") from cause
-    if values.size not in (1, cells) or not np.isfinite(values).all():
-        raise ValueError(f"{path} does not hold {cells} finite values.")
-    return np.broadcast_to(values, cells)
+    return _checked(path, values, cells)
+
+
+def read_state(path: Path, cells: int) -> Floats:
+    """As `read_field`, for `simulate`: importing fluidfoam would take longer than a small solve."""
+    try:
+        data = path.read_bytes()
+        start = _INTERNAL_FIELD.search(data)
+        if start is None:
+            raise ValueError("it has no internalField")
+        if start["uniform"]:
+            values = np.array([float(start["uniform"])])
+        else:
+            values = np.frombuffer(data, float, int(start["size"]), start.end())
+            if not data.startswith(b")", start.end() + values.nbytes):
+                raise ValueError("its list is not binary, or not whole")
+    except (OSError, ValueError) as cause:
+        raise ValueError(f"{path} is missing or damaged: {cause}") from cause
+    return _checked(path, values, cells)
 
 
 def read_labels(path: Path) -> Indices:
@@ -65,3 +85,9 @@ def read_labels(path: Path) -> Indices:
         raise MeshError(f"{path} holds no cells. Use fewer ranks.")
     label = "i8" if b"label=64" in data[: start.start()] else "i4"
     return np.frombuffer(data, label, int(start[1]), start.end()).astype(np.intp)
+
+
+def _checked(path: Path, values: Floats, cells: int) -> Floats:
+    if values.size not in (1, cells) or not np.isfinite(values).all():
+        raise ValueError(f"{path} does not hold {cells} finite values.")
+    return np.broadcast_to(values, cells)

@@ -17,7 +17,7 @@ from foamopt.design.mesh import MeshMap
 from foamopt.errors import AdjointError, CaseError, ForwardError, SolverError
 from foamopt.foam.build import Toolchain
 from foamopt.foam.decomposition import choose_ranks, decompose
-from foamopt.foam.fields import read_field, write_field
+from foamopt.foam.fields import read_field, read_state, write_field
 from foamopt.foam.functions import solver_functions
 from foamopt.foam.launch import launch
 from foamopt.foam.meshing import CONSTRAINT_TYPES, make_mesh
@@ -152,12 +152,12 @@ class FlowCase:
 
     def _read(self, name: str, error: type[SolverError]) -> Floats:
         values = np.empty(len(self.mesh.volumes))
-        log = self.folder / f"log.{_ADJOINT if error is AdjointError else _FORWARD}"
+        program, read = (_ADJOINT, read_field) if error is AdjointError else (_FORWARD, read_state)
         for part, cells in self._parts.items():
             try:
-                values[cells] = read_field(part / name, len(cells))
+                values[cells] = read(part / name, len(cells))
             except ValueError as cause:
-                raise error(f"{cause}\nThe log is {log}") from cause
+                raise error(f"{cause}\nThe log is {self.folder / f'log.{program}'}") from cause
         return values
 
     def _launch(self, task: str, program: str, arguments: Sequence[str], error: type[SolverError]) -> None:

@@ -7,7 +7,8 @@ import pytest
 
 from foamopt import Evaluator, build, check_gradient, load_case, simulate
 from foamopt.errors import InputError
-from foamopt.foam.fields import read_field
+from foamopt.foam.fields import read_field, read_state
+from foamopt.foam.launch import launch
 from foamopt.resources import BUNDLED_CASES
 
 DIAPER = BUNDLED_CASES / "three_material"
@@ -92,7 +93,9 @@ def test_applications_run_by_hand_in_the_rendered_case(ranks, tmp_path):
     folder, environment = tmp_path / "openfoam", build().environment
 
     def by_hand(program):
-        return subprocess.run([program, "-case", folder], env=environment, capture_output=True, text=True)
+        shell = {**environment, "PWD": str(tmp_path)}
+        command = [program, "-case", folder]
+        return subprocess.run(command, cwd=tmp_path, env=shell, capture_output=True, text=True)
 
     # What ParaView opens is whole, after a parallel run too.
     for name in ("h", "saturation", "rho.A", "material"):
@@ -110,6 +113,23 @@ def test_applications_run_by_hand_in_the_rendered_case(ranks, tmp_path):
     a.write_bytes(second)
     b.write_bytes(first)
     assert "Run richardsFoam again" in by_hand("richardsAdjointFoam").stderr
+
+
+def test_openfoams_own_utility_reads_the_fields_that_the_ranks_wrote(tmp_path):
+    case = load_case(DIAPER, COARSE)
+    case.own_files["system/decomposeParDict"] = "numberOfSubdomains 2;"
+    cells = simulate(case, out=tmp_path, cores=2).summary["cells"]
+    head = tmp_path / "openfoam/144/h"
+    gathered = read_state(head, cells)
+    head.unlink()
+
+    launch(build(), "reconstructPar", tmp_path / "openfoam", ["-fields", "(h)"])
+    np.testing.assert_allclose(read_field(head, cells), gathered, rtol=1e-15)
+    np.testing.assert_array_equal(read_state(head, cells), gathered)
+
+    head.write_bytes(head.read_bytes()[: 4 * cells])
+    with pytest.raises(ValueError, match="damaged"):
+        read_state(head, cells)
 
 
 def test_gradient_is_that_of_the_evaluation_given_not_of_the_last(tmp_path):

@@ -1,10 +1,12 @@
 #include "fieldIO.H"
 #include "stopwatch.H"
 #include "OFstream.H"
+#include "SubField.H"
 #include "Time.H"
-#include "extrapolatedCalculatedFvPatchFields.H"
+#include "localIOdictionary.H"
+#include "polyMesh.H"
+#include "syncTools.H"
 #include "unitConversion.H"
-#include "volFields.H"
 
 #include <cerrno>
 #include <cstring>
@@ -19,7 +21,7 @@ namespace
 
 IOobject unregistered
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& folder,
     const word& name,
     const IOobject::readOption read = IOobject::MUST_READ
@@ -27,6 +29,69 @@ IOobject unregistered
 {
     return IOobject(name, folder, mesh, read, IOobject::NO_WRITE, false);
 }
+
+
+const word fieldClass("volScalarField");
+
+
+//- Writes cell values as a volScalarField with closed walls
+class fieldFile : public regIOobject
+{
+    const polyMesh& mesh_;
+    const dimensionSet dimensions_;
+    const scalarField values_;
+    scalarField beyond_;
+
+public:
+
+    //- Collective
+    fieldFile
+    (
+        const polyMesh& mesh,
+        const word& name,
+        const dimensionSet& dimensions,
+        const UList<scalar>& values
+    )
+    :
+        regIOobject
+        (
+            unregistered(mesh, mesh.time().timeName(), name, IOobject::NO_READ)
+        ),
+        mesh_(mesh),
+        dimensions_(dimensions),
+        values_(SubList<scalar>(values, mesh.nCells()))
+    {
+        syncTools::swapBoundaryCellList(mesh, values_, beyond_);
+    }
+
+    const word& type() const override { return fieldClass; }
+
+    bool writeData(Ostream& os) const override
+    {
+        os.writeEntry("dimensions", dimensions_);
+        values_.writeEntry("internalField", os);
+
+        os.beginBlock("boundaryField");
+        for (const polyPatch& patch : mesh_.boundaryMesh())
+        {
+            const bool ownType = polyPatch::constraintType(patch.type());
+
+            os.beginBlock(patch.name());
+            os.writeEntry("type", ownType ? patch.type() : "zeroGradient");
+            if (patch.coupled())
+            {
+                const label start = patch.start() - mesh_.nInternalFaces();
+
+                scalarField(SubField<scalar>(beyond_, patch.size(), start))
+                    .writeEntry("value", os);
+            }
+            os.endBlock();
+        }
+        os.endBlock();
+
+        return os.good();
+    }
+};
 
 
 template<class Type>
@@ -70,15 +135,9 @@ scalar nonOrthogonality(const polyMesh& mesh)
 } // End anonymous namespace
 
 
-const polyMesh& asPolyMesh(const fvMesh& mesh)
-{
-    return mesh;
-}
-
-
 dictionary readDictionary
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& folder,
     const word& name
 )
@@ -89,28 +148,35 @@ dictionary readDictionary
 }
 
 
-scalarList readCellValues(const fvMesh& mesh, const word& name)
+scalarList readCellValues(const polyMesh& mesh, const word& name)
 {
-    return volScalarField(unregistered(mesh, "0", name), mesh).primitiveField();
+    const localIOdictionary file(unregistered(mesh, "0", name), fieldClass);
+
+    return scalarField("internalField", file, mesh.nCells());
 }
 
 
 scalarList readPatchValues
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& name,
     const word& patch
 )
 {
-    const volScalarField field(unregistered(mesh, "0", name), mesh);
+    const localIOdictionary file(unregistered(mesh, "0", name), fieldClass);
 
-    return field.boundaryField()[mesh.boundaryMesh().findPatchID(patch)];
+    return scalarField
+    (
+        "value",
+        file.subDict("boundaryField").subDict(patch),
+        mesh.boundaryMesh()[patch].size()
+    );
 }
 
 
 void writeCellValues
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& name,
     const dimensionSet& dimensions,
     const UList<scalar>& values
@@ -118,15 +184,7 @@ void writeCellValues
 {
     const stopwatch watch(stopwatch::files);
 
-    volScalarField field
-    (
-        unregistered(mesh, mesh.time().timeName(), name, IOobject::NO_READ),
-        mesh,
-        dimensionedScalar(dimensions, Zero),
-        extrapolatedCalculatedFvPatchScalarField::typeName
-    );
-    std::copy_n(values.begin(), field.size(), field.begin());
-    field.correctBoundaryConditions();
+    const fieldFile field(mesh, name, dimensions, values);
 
     if (!field.write())
     {
@@ -135,7 +193,7 @@ void writeCellValues
 }
 
 
-fileName outputFolder(const fvMesh& mesh, const word& name)
+fileName outputFolder(const polyMesh& mesh, const word& name)
 {
     const fileName folder = mesh.time().globalPath()/"postProcessing"/name;
 
@@ -158,7 +216,7 @@ void writeFailed(const fileName& path)
 }
 
 
-void writeGeometry(const fvMesh& mesh)
+void writeGeometry(const polyMesh& mesh)
 {
     if (Pstream::parRun())
     {
@@ -208,7 +266,7 @@ void writeGeometry(const fvMesh& mesh)
 }
 
 
-void checkOrthogonality(const fvMesh& mesh)
+void checkOrthogonality(const polyMesh& mesh)
 {
     const scalar angle = nonOrthogonality(mesh);
 

@@ -1,7 +1,8 @@
 /*---------------------------------------------------------------------------*\
 Description
-    Reading and writing a case's files, apart from the numerics so that those
-    compile without OpenFOAM's field templates.
+    Reading and writing a case's files. Fields are read and written as the
+    dictionaries that they are: loading libfiniteVolume for them would add a
+    fifth to a small solve.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_fieldIO_H
@@ -14,28 +15,25 @@ Description
 namespace Foam
 {
 
-class fvMesh;
 class polyMesh;
 
 namespace richards
 {
 
-const polyMesh& asPolyMesh(const fvMesh& mesh);
-
 dictionary readDictionary
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& folder,
     const word& name
 );
 
 //- Of a field at time 0
-scalarList readCellValues(const fvMesh& mesh, const word& name);
+scalarList readCellValues(const polyMesh& mesh, const word& name);
 
 //- Of a field at time 0
 scalarList readPatchValues
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& name,
     const word& patch
 );
@@ -43,24 +41,24 @@ scalarList readPatchValues
 //- Write a field at the current time. Values beyond the cells are ignored.
 void writeCellValues
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const word& name,
     const dimensionSet& dimensions,
     const UList<scalar>& values
 );
 
 //- postProcessing/<name> in the case, made if need be
-fileName outputFolder(const fvMesh& mesh, const word& name);
+fileName outputFolder(const polyMesh& mesh, const word& name);
 
 //- Stop, saying that a file could not be written and why
 void writeFailed(const fileName& path);
 
 //- Write the centres and volumes of the cells, the centres of the boundary
 //  faces, the zones and an index of them all to postProcessing/geometry
-void writeGeometry(const fvMesh& mesh);
+void writeGeometry(const polyMesh& mesh);
 
 //- Warn where the line between two cells is not normal to their face
-void checkOrthogonality(const fvMesh& mesh);
+void checkOrthogonality(const polyMesh& mesh);
 
 } // End namespace richards
 } // End namespace Foam

@@ -12,7 +12,7 @@ namespace
 
 scalarList readWithGhosts
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const cellGraph& graph,
     const word& name
 )
@@ -25,7 +25,7 @@ scalarList readWithGhosts
 }
 
 
-porousMedium readMedium(const fvMesh& mesh, const cellGraph& graph)
+porousMedium readMedium(const polyMesh& mesh, const cellGraph& graph)
 {
     const dictionary materials
     (
@@ -53,7 +53,7 @@ porousMedium readMedium(const fvMesh& mesh, const cellGraph& graph)
 } // End anonymous namespace
 
 
-flowProblem::flowProblem(const fvMesh& mesh)
+flowProblem::flowProblem(const polyMesh& mesh)
 :
     settings_(readDictionary(mesh, "system", "richardsDict")),
     controls
@@ -99,7 +99,7 @@ flowProblem::flowProblem(const fvMesh& mesh)
         (
             flowFunction::New
             (
-                wanted.subDict(name), asPolyMesh(mesh), graph, phaseNames()
+                wanted.subDict(name), mesh, graph, phaseNames()
             ).ptr()
         );
     }

@@ -36,7 +36,7 @@ public:
     PtrList<flowPhase> phases;
     PtrList<flowFunction> functions;
 
-    explicit flowProblem(const fvMesh& mesh);
+    explicit flowProblem(const polyMesh& mesh);
 
     //- The index of a phase, or an error that lists them
     label phaseIndex(const word& name) const;

@@ -19,7 +19,7 @@ constexpr scalar wetted = 0.05;
 
 flowRecord::flowRecord
 (
-    const fvMesh& mesh,
+    const polyMesh& mesh,
     const richardsEquation& equation,
     const liquidLedger& ledger
 )
@@ -37,13 +37,11 @@ flowRecord::flowRecord
     lastPhase_(-1),
     values_(equation.problem().functions.size(), Zero)
 {
-    const polyMesh& cells = asPolyMesh(mesh);
-
     forAll(initialLiquid_, cell)
     {
         initialLiquid_[cell] = equation.liquid(cell);
         initial_ += initialLiquid_[cell];
-        depth_[cell] = cells.bounds().max().z() - cells.cellCentres()[cell].z();
+        depth_[cell] = mesh.bounds().max().z() - mesh.cellCentres()[cell].z();
     }
     sumOverRanks(initial_);
 

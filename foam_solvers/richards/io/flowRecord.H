@@ -25,7 +25,7 @@ namespace richards
 
 class flowRecord
 {
-    const fvMesh& mesh_;
+    const polyMesh& mesh_;
     const richardsEquation& equation_;
     const liquidLedger& ledger_;
     const fileName folder_;
@@ -57,7 +57,7 @@ public:
 
     flowRecord
     (
-        const fvMesh& mesh,
+        const polyMesh& mesh,
         const richardsEquation& equation,
         const liquidLedger& ledger
     );

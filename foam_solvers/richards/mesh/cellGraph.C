@@ -1,11 +1,8 @@
 #include "cellGraph.H"
-#include "cyclicFvPatch.H"
-#include "emptyFvPatch.H"
-#include "fvMesh.H"
-#include "processorFvPatch.H"
-#include "symmetryFvPatch.H"
-#include "symmetryPlaneFvPatch.H"
-#include "wedgeFvPatch.H"
+#include "cyclicPolyPatch.H"
+#include "polyMesh.H"
+#include "processorPolyPatch.H"
+#include "syncTools.H"
 
 namespace Foam
 {
@@ -21,20 +18,25 @@ scalar normalDistance(const vector& normal, const vector& delta)
 }
 
 
-bool isWall(const fvPatch& patch)
+//- Across each coupled face, from the cell beyond it to the face. Collective.
+vectorField fromBeyond(const polyMesh& mesh)
 {
-    return
-        !patch.coupled()
-     && !isA<emptyFvPatch>(patch)
-     && !isA<wedgeFvPatch>(patch)
-     && !isA<symmetryFvPatch>(patch)
-     && !isA<symmetryPlaneFvPatch>(patch);
+    vectorField toFace(mesh.nBoundaryFaces());
+    forAll(toFace, i)
+    {
+        const label face = mesh.nInternalFaces() + i;
+        const label cell = mesh.faceOwner()[face];
+        toFace[i] = mesh.faceCentres()[face] - mesh.cellCentres()[cell];
+    }
+    syncTools::swapBoundaryFaceList(mesh, toFace);
+
+    return toFace;
 }
 
 } // End anonymous namespace
 
 
-cellGraph::cellGraph(const fvMesh& mesh, const bool gravity)
+cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
 :
     nCells_(mesh.nCells()),
     volumes_(mesh.cellVolumes())
@@ -43,12 +45,13 @@ cellGraph::cellGraph(const fvMesh& mesh, const bool gravity)
     const vectorField& faceCentres = mesh.faceCentres();
     const vectorField& areas = mesh.faceAreas();
     const labelList& owner = mesh.faceOwner();
+    const vectorField beyond(fromBeyond(mesh));
     const scalar up = gravity ? 1 : 0;
 
-    labelList ghostStart(mesh.boundary().size() + 1, 0);
-    forAll(mesh.boundary(), i)
+    labelList ghostStart(mesh.boundaryMesh().size() + 1, 0);
+    forAll(mesh.boundaryMesh(), i)
     {
-        const fvPatch& patch = mesh.boundary()[i];
+        const polyPatch& patch = mesh.boundaryMesh()[i];
         ghostStart[i+1] = ghostStart[i] + (patch.coupled() ? patch.size() : 0);
     }
 
@@ -76,23 +79,23 @@ cellGraph::cellGraph(const fvMesh& mesh, const bool gravity)
         addLink(face, nei, centres[nei] - centres[owner[face]]);
     }
 
-    forAll(mesh.boundary(), i)
+    forAll(mesh.boundaryMesh(), i)
     {
-        const fvPatch& patch = mesh.boundary()[i];
+        const polyPatch& patch = mesh.boundaryMesh()[i];
 
         if (patch.coupled())
         {
             seam ghosts{ghostStart[i], patch.size(), -1, 0, 0};
 
-            if (isA<processorFvPatch>(patch))
+            if (isA<processorPolyPatch>(patch))
             {
-                const auto& shared = refCast<const processorFvPatch>(patch);
+                const auto& shared = refCast<const processorPolyPatch>(patch);
                 ghosts.rank = shared.neighbProcNo();
                 ghosts.tag = shared.tag();
             }
-            else if (isA<cyclicFvPatch>(patch))
+            else if (isA<cyclicPolyPatch>(patch))
             {
-                const auto& cyclic = refCast<const cyclicFvPatch>(patch);
+                const auto& cyclic = refCast<const cyclicPolyPatch>(patch);
                 ghosts.partnerStart = ghostStart[cyclic.neighbPatchID()];
             }
             else
@@ -104,14 +107,17 @@ cellGraph::cellGraph(const fvMesh& mesh, const bool gravity)
             }
             seams_.append(ghosts);
 
-            const vectorField delta(patch.delta());
-            forAll(delta, j)
+            forAll(patch, j)
             {
-                const label ghost = nCells_ + ghosts.start + j;
-                addLink(patch.start() + j, ghost, delta[j]);
+                const label face = patch.start() + j;
+                const vector d =
+                    faceCentres[face] - centres[owner[face]]
+                  - beyond[face - mesh.nInternalFaces()];
+
+                addLink(face, nCells_ + ghosts.start + j, d);
             }
         }
-        else if (isWall(patch))
+        else if (!polyPatch::constraintType(patch.type()))
         {
             List<boundaryFace> faces(patch.size());
             forAll(faces, j)
@@ -157,13 +163,15 @@ void cellGraph::connect()
     }
 
     labelList next(rowStart_);
-    rowLinks_.setSize(rowStart_.last());
+    rows_.setSize(rowStart_.last());
     forAll(links_, i)
     {
-        rowLinks_[next[links_[i].own]++] = i;
-        if (links_[i].nei < nCells_)
+        const link& face = links_[i];
+
+        rows_[next[face.own]++] = {i, face.nei};
+        if (face.nei < nCells_)
         {
-            rowLinks_[next[links_[i].nei]++] = i;
+            rows_[next[face.nei]++] = {i, face.own};
         }
     }
 }

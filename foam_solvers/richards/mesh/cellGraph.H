@@ -17,7 +17,7 @@ Description
 namespace Foam
 {
 
-class fvMesh;
+class polyMesh;
 
 namespace richards
 {
@@ -55,6 +55,12 @@ class cellGraph
         label partnerStart; // of a cyclic patch's other half
     };
 
+    struct rowEntry
+    {
+        label index;    // of the link
+        label across;   // the cell at its other end
+    };
+
     label nCells_;
     scalarList volumes_;
 
@@ -66,7 +72,7 @@ class cellGraph
 
     //- Each cell's links, as compressed rows
     labelList rowStart_;
-    labelList rowLinks_;
+    List<rowEntry> rows_;
 
     List<seam> seams_;
     mutable scalarList sendBuffer_;
@@ -79,7 +85,7 @@ class cellGraph
 
 public:
 
-    cellGraph(const fvMesh& mesh, const bool gravity);
+    cellGraph(const polyMesh& mesh, const bool gravity);
 
     label nCells() const { return nCells_; }
     label nGhosts() const { return sendBuffer_.size(); }
@@ -100,8 +106,7 @@ public:
     {
         for (label i = rowStart_[cell]; i < rowStart_[cell+1]; ++i)
         {
-            const link& face = links_[rowLinks_[i]];
-            visit(rowLinks_[i], face.own + face.nei - cell);
+            visit(rows_[i].index, rows_[i].across);
         }
     }
 

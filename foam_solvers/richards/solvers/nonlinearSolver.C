@@ -136,9 +136,8 @@ nonlinearSolver::imbalance nonlinearSolver::measure
     {
         // In a very dry cell even a trace of liquid changes the head
         const scalar owed = mag(ledger_.residual(cell, step));
-        const richardsEquation::cellState& at = equation_[cell];
         const scalar felt =
-            volumes_[cell]*(1e-3*mag(at.content.slope*at.h) + 1e-15);
+            1e-3*equation_.mobileLiquid(cell) + 1e-15*volumes_[cell];
 
         if (owed > min(share, felt))
         {
