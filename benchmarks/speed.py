@@ -7,14 +7,15 @@ import argparse
 import os
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from unittest import mock
 
 import highspy
@@ -30,7 +31,7 @@ from foamopt.foam.process import Usage, run_guarded
 from foamopt.resources import BUNDLED_CASES
 
 DIAPER = BUNDLED_CASES / "three_material"
-REPEATS = 3
+REPEATS = 5
 
 
 def _mesh(cells: str, subdivide: str, symmetry: str) -> list[str]:
@@ -44,45 +45,40 @@ TENFOLD_QUARTER, TENFOLD_WHOLE = _mesh(*_TENFOLD, "x y"), _mesh(*_TENFOLD, "")
 MILLION = _mesh("160 60 60", "6 6 6 4 4 4 3 3 3" + " 2" * 15, "")
 
 
-@dataclass(frozen=True)
-class Sweeps:
-    """One forward and one adjoint solve: medians of the seconds, and the peak megabytes."""
+def _ratio(slow: Sequence[float], fast: Sequence[float], digits: int = 1) -> str:
+    """Of times taken in turn, pair by pair, because a shared machine's speed drifts."""
+    ratios = [a / b for a, b in zip(slow, fast, strict=True)]
+    return f"{median(ratios):.{digits}f} ({min(ratios):.{digits}f} to {max(ratios):.{digits}f})"
 
-    cells: int
-    steps: int
-    forward: float
-    adjoint: float
-    megabytes: float
+
+@dataclass
+class Sweeps:
+    """A model, and the seconds of its forward and adjoint solves."""
+
+    model: Evaluator
+    steps: int = 0
+    forward: list[float] = field(default_factory=list)
+    adjoint: list[float] = field(default_factory=list)
+
+    @property
+    def megabytes(self) -> float:
+        return max(self.model.peak_memory.values()) / 1e6
+
+    def measure(self) -> None:
+        before = self.model.timings
+        solved = self.model.evaluate()
+        self.model.gradients(solved)
+        self.forward.append(self.model.timings["forward"] - before["forward"])
+        self.adjoint.append(self.model.timings["adjoint"] - before["adjoint"])
+        self.steps = len(solved.steps[""])
 
     def row(self, label: str) -> list[object]:
-        times = (f"{self.forward:.2f}", f"{self.adjoint:.2f}", f"{self.adjoint / self.forward:.2f}")
-        return [label, f"{self.cells:,}", self.steps, *times, f"{self.megabytes:.0f}"]
+        forward, adjoint = median(self.forward), median(self.adjoint)
+        times = (f"{forward:.2f}", f"{adjoint:.2f}", f"{adjoint / forward:.2f}")
+        return [label, f"{self.model.cells:,}", self.steps, *times, f"{self.megabytes:.0f}"]
 
 
 _SWEEPS_HEADER = ["", "cells", "steps", "forward, s", "adjoint, s", "adjoint / forward", "memory, MB"]
-
-
-def _sweeps(models: list[Evaluator], repeats: int = REPEATS) -> list[Sweeps]:
-    seconds: list[list[tuple[float, float]]] = [[] for _ in models]
-    steps = [0] * len(models)
-    for _ in range(repeats):
-        for i, model in enumerate(models):
-            before = model.timings
-            solved = model.evaluate()
-            model.gradients(solved)
-            forward, adjoint = (model.timings[task] - before[task] for task in ("forward", "adjoint"))
-            seconds[i].append((forward, adjoint))
-            steps[i] = len(solved.steps[""])
-    return [
-        Sweeps(
-            model.cells,
-            count,
-            statistics.median(forward for forward, _ in pairs),
-            statistics.median(adjoint for _, adjoint in pairs),
-            max(model.peak_memory.values()) / 1e6,
-        )
-        for model, count, pairs in zip(models, steps, seconds, strict=True)
-    ]
 
 
 def _command(folder: Path, *arguments: str | Path) -> Usage:
@@ -113,23 +109,26 @@ def against_peer(scratch: Path) -> str:
     try:
         for _ in range(REPEATS):
             seconds["simulate"].append(_command(newton, "simulate", case).seconds)
-            seconds["solver"].append(load_results(newton).summary["timings"]["forward"])
+            seconds["solver"].append(launch(foamopt.build(), "richardsFoam", newton / "openfoam").seconds)
             _command(picard, "simulate", case, "--set", "flowDict.numerics.solver=Picard")
-            seconds["picard"].append(load_results(picard).summary["timings"]["forward"])
-            seconds["run"].append(_command(run, "run", DIAPER).seconds)
+            seconds["picard"].append(launch(foamopt.build(), "richardsFoam", picard / "openfoam").seconds)
             if shutil.which(peer.PROGRAM):
                 taken, peer_gain = peer.solve(
                     newton / "openfoam/constant/polyMesh", 35_000, 1.75, scratch / "peer"
                 )
                 seconds["peer"].append(taken)
+            seconds["run"].append(_command(run, "run", DIAPER).seconds)
     finally:
         os.sched_setaffinity(0, cores)
 
-    median = {name: statistics.median(values) for name, values in seconds.items() if values}
-
     def row(label: str, name: str, gain: float | None) -> list[str]:
-        ratio = f"{median['peer'] / median[name]:.1f}" if "peer" in median else "not run"
-        return [label, f"{gain:.5f}" if gain else "", f"{median[name]:.2f}", ratio]
+        ratio = _ratio(seconds["peer"], seconds[name]) if peer_gain else "not run"
+        return [
+            label,
+            f"{gain:.5f}" if gain else "",
+            f"{median(seconds[name]):.2f}",
+            ratio * (name != "peer"),
+        ]
 
     rows = [row("`groundwaterFoam`, tuned", "peer", peer_gain)] if peer_gain else []
     rows += [
@@ -147,14 +146,18 @@ def scaling(scratch: Path) -> str:
         "ten times the cells": TENFOLD_QUARTER,
         "ten times the steps": ["flowDict.numerics.steps=850"],
     }
-    models = [Evaluator(load_case(DIAPER, given), scratch / label) for label, given in variants.items()]
-    small, large, long = _sweeps(models)
-    (million,) = _sweeps([Evaluator(load_case(DIAPER, MILLION), scratch / "million")], repeats=1)
+    small, large, long = (
+        Sweeps(Evaluator(load_case(DIAPER, given), scratch / label)) for label, given in variants.items()
+    )
+    for sweeps in (small, large, long) * REPEATS:
+        sweeps.measure()
+    million = Sweeps(Evaluator(load_case(DIAPER, MILLION), scratch / "million"))
+    million.measure()
     rows = [sweeps.row(label) for sweeps, label in zip((small, large, long), variants, strict=True)]
-    rows.append(million.row("the whole domain, finer still"))
+    rows.append(million.row("the whole domain, finer still; once"))
     return table(_SWEEPS_HEADER, rows) + (
-        f"\nTen times the cells cost {large.forward / small.forward:.1f} times the forward time, "
-        f"{large.adjoint / small.adjoint:.1f} times the adjoint time and "
+        f"\nTen times the cells cost {_ratio(large.forward, small.forward)} times the forward time, "
+        f"{_ratio(large.adjoint, small.adjoint)} times the adjoint time and "
         f"{large.megabytes / small.megabytes:.1f} times the memory.\n"
     )
 
@@ -183,10 +186,19 @@ def optimisation(scratch: Path) -> str:
 
 def ranks(scratch: Path) -> str:
     case = load_case(DIAPER, TENFOLD_WHOLE)
-    one, two = _sweeps([Evaluator(case, scratch / str(cores), cores=cores) for cores in (1, 2)])
+    one, two, *pair = (
+        Sweeps(Evaluator(case, scratch / str(i), cores=cores)) for i, cores in enumerate((1, 2, 1, 1))
+    )
+    with ThreadPoolExecutor(2) as threads:
+        for _ in range(2 * REPEATS - 1):
+            one.measure()
+            two.measure()
+            list(threads.map(Sweeps.measure, pair))
+    ideal = [max(times) / 2 for times in zip(*(sweeps.forward for sweeps in pair), strict=True)]
     return table(_SWEEPS_HEADER, [one.row("one rank"), two.row("two ranks")]) + (
-        f"\nTwo ranks are {one.forward / two.forward:.2f} times as fast forward "
-        f"and {one.adjoint / two.adjoint:.2f} times as fast in the adjoint, MPI's start-up included.\n"
+        f"\nTwo ranks are {_ratio(one.forward, two.forward, 2)} times as fast forward "
+        f"and {_ratio(one.adjoint, two.adjoint, 2)} in the adjoint, MPI's start-up included.\n"
+        f"Two separate solves at once, which exchange nothing, gain {_ratio(one.forward, ideal, 2)}.\n"
     )
 
 
