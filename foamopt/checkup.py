@@ -15,8 +15,8 @@ from foamopt.cluster.allocation import current_allocation
 from foamopt.errors import PrerequisiteError
 from foamopt.foam import mpi
 from foamopt.foam.build import APPLICATIONS, build, build_folder, check_build_tools, is_built
-from foamopt.foam.cache import cache_folder
 from foamopt.foam.installation import Installation, find_installation
+from foamopt.resources import cache_folder
 from foamopt.version import __version__
 
 _UTILITIES = ("blockMesh", "decomposePar")

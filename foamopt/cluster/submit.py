@@ -13,7 +13,7 @@ from foamopt.cluster.job import BatchJob, job_script
 from foamopt.commands import open_case
 from foamopt.errors import CaseError, InputError, PrerequisiteError
 from foamopt.foam.build import build
-from foamopt.foam.cache import cache_folder
+from foamopt.resources import cache_folder
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import load_design
 from foamopt.results.files import storage_errors, write_whole

@@ -14,9 +14,9 @@ from pathlib import Path
 from foamopt.cluster.allocation import local_cores
 from foamopt.errors import PrerequisiteError
 from foamopt.foam import debian
-from foamopt.foam.cache import cache_folder, make_once, plain_name, run_step
+from foamopt.foam.cache import make_once, plain_name, run_step
 from foamopt.foam.installation import Installation, find_installation, install_command, missing_packages
-from foamopt.resources import SOLVER_SOURCES
+from foamopt.resources import SOLVER_SOURCES, cache_folder
 
 _log = logging.getLogger("foamopt")
 

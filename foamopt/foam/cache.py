@@ -1,7 +1,6 @@
 """The user's cache: folders that are made once, and appear whole or not at all."""
 
 import logging
-import os
 import re
 import shutil
 import tempfile
@@ -15,13 +14,6 @@ from foamopt.locks import lock
 from foamopt.results.files import DISK_FULL, disk_full, has_room
 
 _log = logging.getLogger("foamopt")
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("FOAMOPT_CACHE"):
-        return Path(chosen).expanduser().absolute()
-    base = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    return (base if base.is_absolute() else Path.home() / ".cache") / "foamopt"
 
 
 def make_once(folder: Path, make: Callable[[Path], None], is_whole: Callable[[Path], bool]) -> None:

@@ -10,8 +10,9 @@ import tempfile
 from pathlib import Path
 
 from foamopt.errors import PrerequisiteError
-from foamopt.foam.cache import cache_folder, make_once, plain_name, run_step
+from foamopt.foam.cache import make_once, plain_name, run_step
 from foamopt.foam.installation import Installation
+from foamopt.resources import cache_folder
 
 _log = logging.getLogger("foamopt")
 

@@ -12,8 +12,8 @@ from foamopt.errors import PrerequisiteError
 from foamopt.foam import build as building
 from foamopt.foam import debian
 from foamopt.foam.build import APPLICATIONS, build, build_folder
-from foamopt.foam.cache import cache_folder
 from foamopt.foam.installation import find_installation
+from foamopt.resources import cache_folder
 
 BUILD = """
 import logging, pathlib, sys
