@@ -4,7 +4,7 @@ import re
 import shutil
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -74,7 +74,9 @@ class FlowCase:
                 raise ForwardError(f"richardsFoam wrote no fields. See {self.folder / 'log.richardsFoam'}.")
             # A serial run has left every time in place; of a parallel one, gather them.
             for name in times if self.ranks > 1 else times[-1:]:
-                fields = {field: self._read(f"{name}/{field}", ForwardError) for field in _STATE_FIELDS}
+                fields = {
+                    field: self._read(f"{name}/{field}", read_state, ForwardError) for field in _STATE_FIELDS
+                }
                 if self.ranks > 1:
                     for field, power in _STATE_FIELDS.items():
                         self._write(self._whole, f"{name}/{field}", fields[field], power)
@@ -90,7 +92,7 @@ class FlowCase:
             return {
                 function.name: np.column_stack(
                     [
-                        self._read(f"0/sensitivity.{function.name}.{material}", AdjointError)
+                        self._read(f"0/sensitivity.{function.name}.{material}", read_field, AdjointError)
                         for material in self._case.design_materials
                     ]
                 )
@@ -150,14 +152,14 @@ class FlowCase:
         for part, cells in parts.items():
             write_field(part / name, values[cells], self._constraints, length_power=length_power)
 
-    def _read(self, name: str, error: type[SolverError]) -> Floats:
+    def _read(self, name: str, read: Callable[[Path, int], Floats], error: type[SolverError]) -> Floats:
         values = np.empty(len(self.mesh.volumes))
-        program, read = (_ADJOINT, read_field) if error is AdjointError else (_FORWARD, read_state)
+        log = self.folder / f"log.{_ADJOINT if error is AdjointError else _FORWARD}"
         for part, cells in self._parts.items():
             try:
                 values[cells] = read(part / name, len(cells))
             except ValueError as cause:
-                raise error(f"{cause}\nThe log is {self.folder / f'log.{program}'}") from cause
+                raise error(f"{cause}\nThe log is {log}") from cause
         return values
 
     def _launch(self, task: str, program: str, arguments: Sequence[str], error: type[SolverError]) -> None:
