@@ -123,12 +123,8 @@ def against_peer(scratch: Path) -> str:
 
     def row(label: str, name: str, gain: float | None) -> list[str]:
         ratio = _ratio(seconds["peer"], seconds[name]) if peer_gain else "not run"
-        return [
-            label,
-            f"{gain:.5f}" if gain else "",
-            f"{median(seconds[name]):.2f}",
-            ratio * (name != "peer"),
-        ]
+        shown = "" if name == "peer" else ratio
+        return [label, f"{gain:.5f}" if gain else "", f"{median(seconds[name]):.2f}", shown]
 
     rows = [row("`groundwaterFoam`, tuned", "peer", peer_gain)] if peer_gain else []
     rows += [
