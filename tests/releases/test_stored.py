@@ -1,0 +1,103 @@
+"""What a release stored opens, whole, today."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+
+import foamopt
+from foamopt.cli import main
+
+RELEASES = sorted(Path(__file__).parent.glob("format*"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def copy(release, tmp_path):
+    return lambda name: shutil.copytree(release / name, tmp_path / name)
+
+
+def results_of(case):
+    (folder,) = (case / "results").iterdir()
+    return folder
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*") if path.is_file()}
+
+
+@pytest.mark.parametrize("name", ["finished", "interrupted", "simulation", "own_mesh"])
+def test_results_load_and_give_a_report_and_solids(copy, name):
+    case = copy(name)
+    folder = results_of(case)
+    stored = contents(folder)
+    results = foamopt.load_results(folder)
+    assert results.summary == json.loads(stored["summary.json"])
+    if name != "interrupted":
+        weights = {key: one["weight"] for key, one in results.summary.get("loadCases", {}).items()}
+        final = sum(weights.get(key, 1) * flow.stored[-1] for key, flow in results.simulation().flows.items())
+        assert final == pytest.approx(results.summary["stored"]["final"])
+
+    # With the loaded case, these also check that today's reading of it is the recorded one.
+    loaded = foamopt.load_case(case)
+    page = foamopt.write_report(loaded).read_text()
+    assert all(material in page for material in loaded.design_materials)
+    volume = sum(trimesh.load(path).volume for path in foamopt.export(loaded) if path.suffix == ".stl")
+    box = loaded.domain.box
+    assert volume == pytest.approx(np.prod(np.subtract(box.max, box.min)), rel=2e-3)
+    assert stored.items() <= contents(folder).items()
+
+
+def test_a_finished_run_is_left_alone_and_keeps_its_verification(copy, capsys):
+    case = copy("finished")
+    folder = results_of(case)
+    stored = contents(folder)
+    assert main(["run", str(case)]) == 0
+    assert "already finished" in capsys.readouterr().out
+    assert stored.items() <= contents(folder).items()
+    assert not (folder / "openfoam").exists()
+    assert json.loads(stored["verify.json"])["trials"][-1]["name"] in (folder / "report.html").read_text()
+
+
+def test_verify_finds_the_figures_of_the_run(copy):
+    case = copy("finished")
+    objective = foamopt.load_results(results_of(case)).summary["objective"]
+    as_run = foamopt.verify(case).trials[0]
+    assert as_run.reference["objective"] == pytest.approx(objective["reference"], rel=1e-4)
+    assert as_run.discrete["objective"] == pytest.approx(objective["discrete"], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["interrupted", "interrupted_skewed"])
+def test_an_interrupted_run_finishes_on_the_model_that_it_began_with(copy, name):
+    case = copy(name)
+    assert "faceConductivity" not in (case / "system/flowDict").read_text()
+    history = (results_of(case) / "history.csv").read_text()
+    summary = foamopt.run(case).summary
+    assert summary["status"] == "converged"
+    assert (results_of(case) / "history.csv").read_text().startswith(history)
+    assert summary["objective"] == pytest.approx(json.loads((case / "unbroken.json").read_text()), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["simulation", "own_mesh"])
+def test_a_case_that_names_its_scheme_gives_the_same_figures(copy, name):
+    case = copy(name)
+    before = foamopt.load_results(results_of(case)).summary
+    now = foamopt.simulate(case).summary
+    assert before.keys() <= now.keys()
+    for figure in ("stored", "inflow", "probes", "functions"):
+        assert now.get(figure, {}) == pytest.approx(before.get(figure, {}), rel=1e-3, abs=1e-9), figure
+
+
+def test_the_stored_cases_use_every_entry_of_their_release(release):
+    entries = json.loads((release / "interface.json").read_text())["entries"]
+    names = {re.split("[.=]", path)[-1] for path in entries} - {"<name>"}
+    used = {word for path in release.glob("*/[cs]*/*") for word in re.findall(r"\w+", path.read_text())}
+    assert names - used == set()
