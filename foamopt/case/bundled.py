@@ -7,9 +7,9 @@ import textwrap
 from contextlib import suppress
 from pathlib import Path
 
-from foamopt.case.problems import shorten, suggest
-from foamopt.case.text import read_text
 from foamopt.errors import InputError, StorageError
+from foamopt.reading.problems import shorten, suggest
+from foamopt.reading.text import read_text
 from foamopt.resources import BUNDLED_CASES
 
 _INCLUDE = re.compile(r'^( *)#include "(.+)" *(//.*)?\n', re.MULTILINE)

@@ -6,7 +6,7 @@ import math
 import re
 
 from foamopt.case.model import METRES, SECONDS, Units
-from foamopt.case.problems import Invalid, shorten
+from foamopt.reading.problems import Invalid, shorten
 
 Powers = tuple[int, int]  # of length and of time
 

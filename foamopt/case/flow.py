@@ -7,18 +7,20 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from foamopt.case import formula, limits, schema
+from foamopt.case import schema
 from foamopt.case.geometry import Surface, read_patches, show_box
 from foamopt.case.grid import Grid
 from foamopt.case.kinds import Context, check_name
 from foamopt.case.model import SIDES, Boundary, Initial, LoadCase, Numerics, Patch, Phase, Series, Vector
-from foamopt.case.patterns import matching
-from foamopt.case.problems import Invalid, Report, Reported, Where, shorten, show, suggest
 from foamopt.case.sections import Record, Section
 from foamopt.case.tables import table_of
-from foamopt.case.tokens import too_long
-from foamopt.case.tree import Dictionary
+from foamopt.dictionary import formula
+from foamopt.dictionary.patterns import matching
+from foamopt.dictionary.tokens import too_long
+from foamopt.dictionary.tree import Dictionary
 from foamopt.errors import CaseError
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Reported, Where, shorten, show, suggest
 
 if TYPE_CHECKING:
     from foamopt.arrays import Floats

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from foamopt.case import limits
 from foamopt.case.grid import Block, Grid, Painting
 from foamopt.case.model import AXES, SIDES, Box, Domain, Patch, Region
-from foamopt.case.problems import Invalid, Report, Reported, Where, show, suggest
 from foamopt.case.sections import Record
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Reported, Where, show, suggest
 
 
 @dataclass(frozen=True)

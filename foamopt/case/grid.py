@@ -7,9 +7,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise, product
 
-from foamopt.case import limits
 from foamopt.case.model import Box, Domain
-from foamopt.case.problems import Invalid
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid
 
 Span = tuple[int, int]  # the first cell, and the one after the last
 Block = tuple[Span, ...]

@@ -7,14 +7,15 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
-from foamopt.case import dimensions, limits
-from foamopt.case.includes import Files
+from foamopt.case import dimensions
 from foamopt.case.model import Box, Units, Vector
-from foamopt.case.problems import Invalid, Report, shorten, show, suggest
-from foamopt.case.text import is_file
-from foamopt.case.tokens import Token
-from foamopt.case.tree import Dictionary, Entry, value_text
-from foamopt.case.values import Dimensions, parse
+from foamopt.dictionary.includes import Files
+from foamopt.dictionary.tokens import Token
+from foamopt.dictionary.tree import Dictionary, Entry, value_text
+from foamopt.dictionary.values import Dimensions, parse
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, shorten, show, suggest
+from foamopt.reading.text import is_file
 
 Rows = list[tuple[float, float]]
 

@@ -6,24 +6,24 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from foamopt.case import schema, symmetry
-from foamopt.case.expand import expand
 from foamopt.case.flow import inherit, read_flow, read_weights
 from foamopt.case.geometry import read_domain, read_layout
 from foamopt.case.grid import Grid
-from foamopt.case.includes import Files
 from foamopt.case.kinds import Context
 from foamopt.case.materials import check_distinct, read_materials
 from foamopt.case.mesh_files import find_poly_mesh
 from foamopt.case.model import Case, LoadCase, Material, Units
 from foamopt.case.optimisation import Subject, read_optimisation
-from foamopt.case.overrides import read_overrides
 from foamopt.case.own_files import BLOCK_MESH, read_own_files
-from foamopt.case.problems import Report, Where, nearest
 from foamopt.case.sections import Record, Section
-from foamopt.case.text import is_file
-from foamopt.case.tree import Dictionary
-from foamopt.case.values import plain_data
+from foamopt.dictionary.expand import expand
+from foamopt.dictionary.includes import Files
+from foamopt.dictionary.overrides import read_overrides
+from foamopt.dictionary.tree import Dictionary
+from foamopt.dictionary.values import plain_data
 from foamopt.errors import CaseError
+from foamopt.reading.problems import Report, Where, nearest
+from foamopt.reading.text import is_file
 from foamopt.resources import BUNDLED_CASES
 
 MATERIALS, FLOW, OPTIMISATION = schema.DICTIONARIES

@@ -8,9 +8,9 @@ from itertools import pairwise
 from foamopt.case import schema
 from foamopt.case.kinds import Context, Number
 from foamopt.case.model import Coefficient, Law, Material
-from foamopt.case.problems import Invalid, Reported
 from foamopt.case.sections import Record, Typed
 from foamopt.case.tables import table_of
+from foamopt.reading.problems import Invalid, Reported
 
 _ROUNDING = 2e-3  # how far a measured value may stray beyond the range from 0 to 1
 

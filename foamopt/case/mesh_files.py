@@ -7,9 +7,9 @@ import re
 import zlib
 from pathlib import Path
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, Report, Where, runs_code, shorten
-from foamopt.case.text import is_file
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Where, runs_code, shorten
+from foamopt.reading.text import is_file
 
 POLY_MESH = "constant/polyMesh"
 _PARTS = ("points", "faces", "owner", "neighbour", "boundary")

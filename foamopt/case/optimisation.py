@@ -10,8 +10,8 @@ from typing import Literal
 from foamopt.case import symmetry
 from foamopt.case.geometry import Layout, show_box
 from foamopt.case.model import SIDES, Constraint, Domain, Function, LoadCase, Optimisation, Optimiser
-from foamopt.case.problems import Invalid, Report, Reported, Where, suggest
 from foamopt.case.sections import Record
+from foamopt.reading.problems import Invalid, Report, Reported, Where, suggest
 
 _ROUNDING = 1e-4  # of fractions that were typed with a few digits
 

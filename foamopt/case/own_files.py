@@ -6,12 +6,12 @@ import math
 import re
 from pathlib import Path
 
-from foamopt.case import limits
-from foamopt.case.expand import expand
-from foamopt.case.problems import Invalid, Report, Where, runs_code, shorten
-from foamopt.case.text import is_file, plain, read_text
-from foamopt.case.tokens import Source, Token, scan
-from foamopt.case.tree import Dictionary, Entry, value_text
+from foamopt.dictionary.expand import expand
+from foamopt.dictionary.tokens import Source, Token, scan
+from foamopt.dictionary.tree import Dictionary, Entry, value_text
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Where, runs_code, shorten
+from foamopt.reading.text import is_file, plain, read_text
 
 BLOCK_MESH = "system/blockMeshDict"
 OWN_FILES = (

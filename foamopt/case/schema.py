@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import get_args, get_type_hints
 
-from foamopt.case import limits, model
+from foamopt.case import model
 from foamopt.case.dimensions import LENGTH, PER_LENGTH, SPEED, TIME, VOLUME, Powers
 from foamopt.case.kinds import (
     Choice,
@@ -28,6 +28,7 @@ from foamopt.case.kinds import (
     Varying,
 )
 from foamopt.case.sections import Key, Section, Typed
+from foamopt.reading import limits
 
 
 def _keys(*keys: Key) -> Section:

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from foamopt.case import limits
 from foamopt.case.kinds import Choice, Context, Kind, check_name, expected
-from foamopt.case.problems import Invalid, Report, Reported, Where, nearest, runs_code, suggest
-from foamopt.case.text import read_text
-from foamopt.case.tree import Dictionary, Entry, value_text
+from foamopt.dictionary.tree import Dictionary, Entry, value_text
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Reported, Where, nearest, runs_code, suggest
+from foamopt.reading.text import read_text
 
 REQUIRED: Any = object()
 

@@ -6,12 +6,12 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from foamopt.case import formula
 from foamopt.case.flow import Flow, face_centres
 from foamopt.case.geometry import Layout, Surface
 from foamopt.case.model import AXES, SIDES, Boundary, Box, Domain, Function, LoadCase
-from foamopt.case.problems import Invalid, Report, Reported
 from foamopt.case.sections import Record
+from foamopt.dictionary import formula
+from foamopt.reading.problems import Invalid, Report, Reported
 
 
 def broken(axis: int, cause: str, cure: str) -> str:

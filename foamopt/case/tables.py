@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from foamopt.case import limits
 from foamopt.case.kinds import Context, Rows
-from foamopt.case.problems import Invalid, Where, shorten, show
 from foamopt.case.sections import Record
-from foamopt.case.text import plain, read_text
-from foamopt.case.tokens import NUMBER
+from foamopt.dictionary.tokens import NUMBER
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Where, shorten, show
+from foamopt.reading.text import plain, read_text
 
 _NUMBER = re.compile(NUMBER)
 _COMMENT = re.compile(r"//|#(?![A-Z#][A-Z#/0]*[!?]?\s*[,;\t])")  # but not a spreadsheet's #N/A

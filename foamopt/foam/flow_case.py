@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from foamopt.arrays import Floats, Indices
-from foamopt.case import formula
 from foamopt.case.model import Case, LoadCase
 from foamopt.design.mesh import MeshMap
+from foamopt.dictionary import formula
 from foamopt.errors import AdjointError, CaseError, ForwardError, SolverError
 from foamopt.foam.build import Toolchain
 from foamopt.foam.decomposition import choose_ranks, decompose

@@ -3,8 +3,9 @@
 import pytest
 from case.small_case import FILES, FLOW, MATERIALS, OPTIMISATION, edited, load, problem, problems, write
 
-from foamopt.case import limits, load_case
+from foamopt.case import load_case
 from foamopt.errors import CaseError
+from foamopt.reading import limits
 
 FINE = "materials.fine"
 INLET = "phases.rain.boundary.inlet"

@@ -4,9 +4,9 @@ import pytest
 from case.small_case import FILES, FLOW, MATERIALS, edited, load, meaning, openfoam, problem, write
 
 from foamopt.case import load_case
-from foamopt.case.expand import expand
-from foamopt.case.problems import Report
-from foamopt.case.values import parse
+from foamopt.dictionary.expand import expand
+from foamopt.dictionary.values import parse
+from foamopt.reading.problems import Report
 
 DICTIONARIES = [
     "a 1; b { a 2; c $a; d $:a; e $..a; f ${../a}; g ${/a}; h $^a; i $.a; }",

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from case.small_case import FLOW, MATERIALS, OPTIMISATION, edited, load, problem, problems
 
-from foamopt.case.formula import evaluate
 from foamopt.case.model import Boundary, Box, Constraint, Function, Initial, Numerics, Series
+from foamopt.dictionary.formula import evaluate
 
 
 def coefficients(law):

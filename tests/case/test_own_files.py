@@ -8,11 +8,11 @@ import pytest
 from case.small_case import FLOW, edited, load, openfoam, problem, problems, write
 
 from foamopt.case import load_case
-from foamopt.case.code import run_code
-from foamopt.case.expand import expand
-from foamopt.case.problems import Report
+from foamopt.dictionary.code import run_code
+from foamopt.dictionary.expand import expand
 from foamopt.errors import CaseError
 from foamopt.foam.render import own_text
+from foamopt.reading.problems import Report
 
 BLOCK_MESH = """\
 scale 0.01;  length 8;

@@ -6,11 +6,13 @@ from pathlib import Path
 import pytest
 from case.small_case import load
 
-from foamopt.case import formula, limits, schema
+from foamopt.case import schema
 from foamopt.case.bundled import bundled_cases
 from foamopt.case.kinds import Choice, OrOff
 from foamopt.case.model import SIDES
 from foamopt.case.sections import REQUIRED, Key, Section, Typed
+from foamopt.dictionary import formula
+from foamopt.reading import limits
 
 PAGE = (Path(__file__).parents[2] / "docs/dictionaries.md").read_text(encoding="utf-8")
 PARTS = dict(re.findall(r"^#+ (.*)\n((?:(?!#+ ).*\n)*)", PAGE, re.MULTILINE))

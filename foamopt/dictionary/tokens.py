@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, Where
-from foamopt.case.text import plain
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Where
+from foamopt.reading.text import plain
 
 NUMBER = r"[+-]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
 _IN_WORD = r"""(?:[^\s;(){}\[\]"$\#/]|/(?![/*]))"""

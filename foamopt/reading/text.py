@@ -6,8 +6,8 @@ import codecs
 import re
 from pathlib import Path
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with

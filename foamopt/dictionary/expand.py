@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from foamopt.case import limits, macros
-from foamopt.case.code import run_code
-from foamopt.case.includes import INCLUDES, Files
-from foamopt.case.overrides import Override, parent_of
-from foamopt.case.problems import Invalid, Report, Reported, Where, nearest, runs_code, shorten
-from foamopt.case.stream import BRANCHES, CONDITIONS, Stream
-from foamopt.case.tokens import Source, Token, scan, too_long
-from foamopt.case.tree import Dictionary, Entry, size_of, too_deep, value_text
+from foamopt.dictionary import macros
+from foamopt.dictionary.code import run_code
+from foamopt.dictionary.includes import INCLUDES, Files
+from foamopt.dictionary.overrides import Override, parent_of
+from foamopt.dictionary.stream import BRANCHES, CONDITIONS, Stream
+from foamopt.dictionary.tokens import Source, Token, scan, too_long
+from foamopt.dictionary.tree import Dictionary, Entry, size_of, too_deep, value_text
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Reported, Where, nearest, runs_code, shorten
 
 Value = list[Token | Dictionary]
 

@@ -7,10 +7,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, shorten
-from foamopt.case.text import is_file, read_text
-from foamopt.case.tokens import Source, Token
+from foamopt.dictionary.tokens import Source, Token
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, shorten
+from foamopt.reading.text import is_file, read_text
 from foamopt.resources import BUNDLED_CASES
 
 INCLUDES = ("#include", "#includeIfPresent", "#sinclude")

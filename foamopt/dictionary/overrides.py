@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, Report, Where, nearest, shorten, suggest
-from foamopt.case.tokens import Source, Token
-from foamopt.case.tree import Dictionary, Entry, spelt
+from foamopt.dictionary.tokens import Source, Token
+from foamopt.dictionary.tree import Dictionary, Entry, spelt
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Where, nearest, shorten, suggest
 
 
 @dataclass(frozen=True)

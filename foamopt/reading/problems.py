@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from foamopt.case import limits
 from foamopt.errors import CaseError
+from foamopt.reading import limits
 
 
 class Where(NamedTuple):

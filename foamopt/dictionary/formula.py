@@ -10,9 +10,9 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, shorten, suggest
-from foamopt.case.text import plain
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, shorten, suggest
+from foamopt.reading.text import plain
 
 if TYPE_CHECKING:
     from foamopt.arrays import Floats

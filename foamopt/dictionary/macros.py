@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 
-from foamopt.case import formula, limits
-from foamopt.case.problems import Invalid, Reported, nearest, shorten
-from foamopt.case.tokens import Token, negated
-from foamopt.case.tree import Dictionary, Entry, value_text
+from foamopt.dictionary import formula
+from foamopt.dictionary.tokens import Token, negated
+from foamopt.dictionary.tree import Dictionary, Entry, value_text
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Reported, nearest, shorten
 
 _IN_TEXT = re.compile(r"\$(?:\{([^{}$]*)\}|([:^]?\.*\w+(?:\.[A-Za-z_]\w*)*))")
 

@@ -4,8 +4,8 @@ import re
 import warnings
 from collections.abc import Iterable
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, shorten
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, shorten
 
 
 def matching(pattern: str, names: Iterable[str]) -> list[str]:

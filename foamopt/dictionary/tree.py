@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from foamopt.case import limits
-from foamopt.case.patterns import matching
-from foamopt.case.problems import Invalid, Where
-from foamopt.case.tokens import Token
+from foamopt.dictionary.patterns import matching
+from foamopt.dictionary.tokens import Token
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Where
 
 _SPELLINGS = {"optimizer": "optimiser", "greyness": "grayness"}
 

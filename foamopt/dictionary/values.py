@@ -11,10 +11,10 @@ from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any
 
-from foamopt.case import limits
-from foamopt.case.problems import Invalid, shorten
-from foamopt.case.tokens import NUMBER, Token, negated
-from foamopt.case.tree import Dictionary, Entry, value_text
+from foamopt.dictionary.tokens import NUMBER, Token, negated
+from foamopt.dictionary.tree import Dictionary, Entry, value_text
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, shorten
 
 _PARSING = threading.Lock()
 

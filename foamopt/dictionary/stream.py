@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from foamopt.case.problems import Invalid
-from foamopt.case.tokens import Token
+from foamopt.dictionary.tokens import Token
+from foamopt.reading.problems import Invalid
 
 CONDITIONS = ("#if", "#ifeq")
 BRANCHES = ("#elif", "#else", "#endif")

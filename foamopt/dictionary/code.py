@@ -8,10 +8,10 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from foamopt.case import formula, macros
-from foamopt.case.problems import Invalid
-from foamopt.case.tree import Dictionary
+from foamopt.dictionary import formula, macros
+from foamopt.dictionary.tree import Dictionary
 from foamopt.errors import PrerequisiteError
+from foamopt.reading.problems import Invalid
 
 
 def run_code(source: str, scope: Dictionary, is_value: bool) -> str:
