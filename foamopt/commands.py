@@ -12,11 +12,11 @@ from foamopt.case import Case, load_case
 from foamopt.cluster.allocation import available_cores
 from foamopt.errors import FoamoptError, Interrupted, StorageError
 from foamopt.evaluator import Evaluator
-from foamopt.results.files import storage_errors
 from foamopt.results.folder import results_folder
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
+from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 

@@ -18,8 +18,8 @@ from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
-from foamopt.results.files import storage_errors
 from foamopt.results.flow import Curves, FinalState, Flow
+from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 

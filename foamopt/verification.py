@@ -17,8 +17,8 @@ from foamopt.foam.refinement import refine, varying_axes
 from foamopt.report import finish_report
 from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import open_contents
-from foamopt.results.files import storage_errors
 from foamopt.results.verification_file import VERIFICATION, Trial, Verification, save_verification
+from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 

@@ -16,9 +16,9 @@ from foamopt.foam.build import build
 from foamopt.resources import cache_folder
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import load_design
-from foamopt.results.files import storage_errors, write_whole
 from foamopt.results.folder import results_folder, results_path
 from foamopt.results.identity import identify, require_same
+from foamopt.storage.files import storage_errors, write_whole
 from foamopt.study.state import State
 
 log = logging.getLogger("foamopt")

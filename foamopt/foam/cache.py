@@ -10,8 +10,8 @@ from pathlib import Path
 
 from foamopt.errors import PrerequisiteError
 from foamopt.foam.process import run_guarded
-from foamopt.locks import lock
-from foamopt.results.files import DISK_FULL, disk_full, has_room
+from foamopt.storage.files import DISK_FULL, disk_full, has_room
+from foamopt.storage.locks import lock
 
 _log = logging.getLogger("foamopt")
 

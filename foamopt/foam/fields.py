@@ -8,7 +8,7 @@ import numpy as np
 
 from foamopt.arrays import Floats, Indices
 from foamopt.errors import MeshError
-from foamopt.results.files import storage_errors
+from foamopt.storage.files import storage_errors
 from foamopt.templating import render
 
 _MARKER = "@values@"

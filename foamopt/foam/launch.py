@@ -13,8 +13,8 @@ from foamopt.foam import mpi
 from foamopt.foam.build import Toolchain
 from foamopt.foam.cache import is_plain
 from foamopt.foam.process import Usage, run_guarded
-from foamopt.results.files import disk_full, has_room, storage_errors
 from foamopt.signals import raise_if_interrupted
+from foamopt.storage.files import disk_full, has_room, storage_errors
 
 __all__ = ["Usage", "launch"]
 

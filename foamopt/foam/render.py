@@ -6,7 +6,7 @@ from pathlib import Path
 
 from foamopt.case.model import Case, LoadCase, Phase
 from foamopt.foam.functions import solver_functions
-from foamopt.results.files import storage_errors
+from foamopt.storage.files import storage_errors
 from foamopt.templating import render
 
 

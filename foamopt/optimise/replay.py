@@ -11,8 +11,8 @@ from foamopt.arrays import Floats
 from foamopt.errors import SolverError
 from foamopt.optimise.optimiser import Memory
 from foamopt.optimise.problem import Point, Problem
-from foamopt.results.archive import read_archive, write_archive
-from foamopt.results.files import storage_errors
+from foamopt.storage.archive import read_archive, write_archive
+from foamopt.storage.files import storage_errors
 
 
 class Replay:

@@ -10,9 +10,9 @@ from foamopt.case import Case
 from foamopt.errors import InputError, Interrupted
 from foamopt.results.case_record import load_case_record, save_case_record
 from foamopt.results.contents import Contents, open_contents, read_contents
-from foamopt.results.files import storage_errors, write_whole
 from foamopt.results.solids import GRID, solid_path
 from foamopt.results.verification_file import VERIFICATION
+from foamopt.storage.files import storage_errors, write_whole
 
 log = logging.getLogger("foamopt")
 

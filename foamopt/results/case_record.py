@@ -11,8 +11,8 @@ from typing import Any, TypedDict
 from foamopt.case import Case, load_case
 from foamopt.case.model import Function
 from foamopt.errors import CaseError, InputError
-from foamopt.results.files import write_whole
 from foamopt.results.identity import describe_changes, identify
+from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
 

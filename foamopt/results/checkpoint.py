@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from foamopt.errors import InputError
-from foamopt.results.archive import read_archive, write_archive
-from foamopt.results.files import storage_errors
+from foamopt.storage.archive import read_archive, write_archive
+from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 

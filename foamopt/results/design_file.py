@@ -12,7 +12,7 @@ import numpy as np
 from foamopt.arrays import Floats
 from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
-from foamopt.results.files import write_whole
+from foamopt.storage.files import write_whole
 
 DESIGN = "design.npz"
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.errors import InputError
-from foamopt.results.archive import read_archive, write_archive
-from foamopt.results.files import write_whole
 from foamopt.results.flow import Curves, FinalState, Flow
+from foamopt.storage.archive import read_archive, write_archive
+from foamopt.storage.files import write_whole
 
 _FORMAT = 1
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from foamopt.errors import InputError
-from foamopt.locks import lock
-from foamopt.results.files import DISK_FULL, disk_full, remove_unfinished, storage_errors
+from foamopt.storage.files import DISK_FULL, disk_full, remove_unfinished, storage_errors
+from foamopt.storage.locks import lock
 
 # This file marks a folder as foamopt's, and carries the lock.
 MARKER = ".foamopt"

@@ -5,7 +5,7 @@ import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from foamopt.results.files import write_whole
+from foamopt.storage.files import write_whole
 
 HISTORY = "history.csv"
 

@@ -15,7 +15,7 @@ from foamopt.design.surface import BEVEL, closed_surface
 from foamopt.errors import InputError
 from foamopt.results.contents import Contents, open_contents
 from foamopt.results.design_file import Design
-from foamopt.results.files import storage_errors, write_whole
+from foamopt.storage.files import storage_errors, write_whole
 
 log = logging.getLogger("foamopt")
 

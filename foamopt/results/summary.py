@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from foamopt.case.model import Case
-from foamopt.results.files import write_whole
 from foamopt.results.flow import FinalState, Flow
+from foamopt.storage.files import write_whole
 from foamopt.version import __version__
 
 SUMMARY = "summary.json"

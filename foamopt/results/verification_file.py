@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from foamopt.results.contents import Contents
-from foamopt.results.files import write_whole
+from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
 

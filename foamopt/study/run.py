@@ -16,13 +16,13 @@ from foamopt.optimise.choice import choose_optimiser
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
-from foamopt.results.files import storage_errors
 from foamopt.results.folder import results_folder
 from foamopt.results.history import HISTORY
 from foamopt.results.identity import identify, require_same
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
+from foamopt.storage.files import storage_errors
 from foamopt.study.state import State
 from foamopt.study.study import Study
 

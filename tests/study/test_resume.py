@@ -14,8 +14,8 @@ from system.processes import environment
 import foamopt
 from foamopt.errors import InputError, Interrupted
 from foamopt.optimise.choice import is_installed
-from foamopt.results.archive import write_archive
 from foamopt.results.checkpoint import Checkpoint
+from foamopt.storage.archive import write_archive
 
 # The command line, killed as it flushes its tenth file.
 KILLED_WHILE_WRITING = """

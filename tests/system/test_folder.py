@@ -5,8 +5,8 @@ import os
 import pytest
 
 from foamopt.errors import InputError, StorageError
-from foamopt.results.files import write_whole
 from foamopt.results.folder import results_folder
+from foamopt.storage.files import write_whole
 
 
 def claim(case, command="run", out=None):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from foamopt.results.files import write_whole
+from foamopt.storage.files import write_whole
 
 _ARRAY = " array"  # no name in a case has a space
 
