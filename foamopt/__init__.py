@@ -8,19 +8,19 @@ from foamopt.version import __version__
 
 if TYPE_CHECKING:
     from foamopt.case import Case, load_case
-    from foamopt.case.bundled import new
-    from foamopt.checkup import doctor
     from foamopt.cluster.job import BatchJob
-    from foamopt.cluster.submit import submit
+    from foamopt.commands.check_gradient import check_gradient
+    from foamopt.commands.doctor import doctor
+    from foamopt.commands.export import export
+    from foamopt.commands.new import new
+    from foamopt.commands.run.command import run
+    from foamopt.commands.simulate import simulate
+    from foamopt.commands.submit import submit
+    from foamopt.commands.verify import verify
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
-    from foamopt.gradient_check import check_gradient
     from foamopt.report import write_report
-    from foamopt.results.solids import export
     from foamopt.results.stored import Results, load_results
-    from foamopt.simulation import simulate
-    from foamopt.study.run import run
-    from foamopt.verification import verify
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _MODULES = {
@@ -30,16 +30,16 @@ _MODULES = {
     "Evaluator": "evaluator",
     "Results": "results.stored",
     "build": "foam.build",
-    "check_gradient": "gradient_check",
-    "doctor": "checkup",
-    "export": "results.solids",
+    "check_gradient": "commands.check_gradient",
+    "doctor": "commands.doctor",
+    "export": "commands.export",
     "load_case": "case",
     "load_results": "results.stored",
-    "new": "case.bundled",
-    "run": "study.run",
-    "simulate": "simulation",
-    "submit": "cluster.submit",
-    "verify": "verification",
+    "new": "commands.new",
+    "run": "commands.run.command",
+    "simulate": "commands.simulate",
+    "submit": "commands.submit",
+    "verify": "commands.verify",
     "write_report": "report",
 }
 

@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from foamopt.case import Case
+from foamopt.commands.export import GRID, solid_path
 from foamopt.errors import InputError, Interrupted
 from foamopt.results.case_record import load_case_record, save_case_record
 from foamopt.results.contents import Contents, open_contents, read_contents
-from foamopt.results.solids import GRID, solid_path
 from foamopt.results.verification_file import VERIFICATION
 from foamopt.storage.files import storage_errors, write_whole
 

@@ -7,7 +7,7 @@ import pytest
 from case.small_case import FLOW, meaning, openfoam
 
 from foamopt.case import load_case
-from foamopt.case.bundled import bundled_cases, new
+from foamopt.commands.new import bundled_cases, new
 from foamopt.errors import InputError
 from foamopt.resources import BUNDLED_CASES
 

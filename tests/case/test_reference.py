@@ -7,10 +7,10 @@ import pytest
 from case.small_case import load
 
 from foamopt.case import schema
-from foamopt.case.bundled import bundled_cases
 from foamopt.case.kinds import Choice, OrOff
 from foamopt.case.model import SIDES
 from foamopt.case.sections import REQUIRED, Key, Section, Typed
+from foamopt.commands.new import bundled_cases
 from foamopt.dictionary import formula
 from foamopt.reading import limits
 

@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.writing import gardner, phase, soil, van_genuchten, write_case
 from foamopt import Evaluator, check_gradient, load_case, load_results
+from foamopt.commands.check_gradient import taylor_order
 from foamopt.errors import AdjointError
-from foamopt.gradient_check import taylor_order
 from foamopt.resources import BUNDLED_CASES
 
 LAWS = {

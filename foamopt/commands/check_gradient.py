@@ -10,9 +10,9 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
-from foamopt.commands import job, open_case
 from foamopt.design.space import DesignSpace
 from foamopt.errors import AdjointError, CaseError
+from foamopt.job import job, open_case
 from foamopt.results.stored import Results
 
 log = logging.getLogger("foamopt")

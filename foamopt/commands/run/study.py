@@ -7,9 +7,14 @@ from typing import Any
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Optimisation
-from foamopt.commands import Job
+from foamopt.commands.run.course import Course
+from foamopt.commands.run.formulation import Formulation
+from foamopt.commands.run.progress import progress
+from foamopt.commands.run.state import Solved, State
+from foamopt.commands.simulate import as_simulation
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluation
+from foamopt.job import Job
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, save_design
@@ -17,11 +22,6 @@ from foamopt.results.flow_file import save_simulation
 from foamopt.results.history import write_history
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
-from foamopt.simulation import as_simulation
-from foamopt.study.course import Course
-from foamopt.study.formulation import Formulation
-from foamopt.study.progress import progress
-from foamopt.study.state import Solved, State
 
 log = logging.getLogger("foamopt")
 

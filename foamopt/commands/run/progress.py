@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from foamopt.study.state import Row
+from foamopt.commands.run.state import Row
 
 log = logging.getLogger("foamopt")
 

@@ -7,6 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from foamopt.commands.run.formulation import Formulation, Stage
+from foamopt.commands.run.held_steps import HeldSteps, Response
+from foamopt.commands.run.rounder import Rounder
+from foamopt.commands.run.state import Changes, Row, Solved, State
 from foamopt.design.grayness import MARGIN
 from foamopt.errors import OptimiserError, SolverError
 from foamopt.evaluator import Evaluator
@@ -14,10 +18,6 @@ from foamopt.optimise.optimiser import Optimiser
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.slp import SLP
 from foamopt.optimise.swaps import Swaps
-from foamopt.study.formulation import Formulation, Stage
-from foamopt.study.held_steps import HeldSteps, Response
-from foamopt.study.rounder import Rounder
-from foamopt.study.state import Changes, Row, Solved, State
 
 log = logging.getLogger("foamopt")
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case import Case
-from foamopt.commands import job, open_case
 from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
 from foamopt.evaluator import Evaluation
+from foamopt.job import job, open_case
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.design_file import load_design
 from foamopt.results.flow_file import Simulation, save_simulation

@@ -8,10 +8,12 @@ from pathlib import Path
 from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.cluster.allocation import available_cores
-from foamopt.commands import Job, open_case
+from foamopt.commands.run.state import State
+from foamopt.commands.run.study import Study
 from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
 from foamopt.evaluator import Evaluator
+from foamopt.job import Job, open_case
 from foamopt.optimise.choice import choose_optimiser
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
@@ -23,8 +25,6 @@ from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
 from foamopt.storage.files import storage_errors
-from foamopt.study.state import State
-from foamopt.study.study import Study
 
 log = logging.getLogger("foamopt")
 

@@ -4,12 +4,12 @@ import logging
 
 import numpy as np
 
+from foamopt.commands.run.formulation import Formulation
+from foamopt.commands.run.progress import describe
+from foamopt.commands.run.state import Changes, Solved, State
 from foamopt.errors import ForwardError
 from foamopt.evaluator import Evaluator
 from foamopt.optimise.problem import FEASIBILITY
-from foamopt.study.formulation import Formulation
-from foamopt.study.progress import describe
-from foamopt.study.state import Changes, Solved, State
 
 log = logging.getLogger("foamopt")
 

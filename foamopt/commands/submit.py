@@ -10,16 +10,16 @@ from pathlib import Path
 
 from foamopt.case import load_case
 from foamopt.cluster.job import BatchJob, job_script
-from foamopt.commands import open_case
+from foamopt.commands.run.state import State
 from foamopt.errors import CaseError, InputError, PrerequisiteError
 from foamopt.foam.build import build
+from foamopt.job import open_case
 from foamopt.resources import cache_folder
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import load_design
 from foamopt.results.folder import results_folder, results_path
 from foamopt.results.identity import identify, require_same
 from foamopt.storage.files import storage_errors, write_whole
-from foamopt.study.state import State
 
 log = logging.getLogger("foamopt")
 
