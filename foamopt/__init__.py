@@ -7,19 +7,20 @@ from foamopt.errors import CaseError, FoamoptError, SolverError
 from foamopt.version import __version__
 
 if TYPE_CHECKING:
-    from foamopt.case import Case, load_case
+    from foamopt.case import Case
     from foamopt.cluster.job import BatchJob
     from foamopt.commands.check_gradient import check_gradient
     from foamopt.commands.doctor import doctor
     from foamopt.commands.export import export
     from foamopt.commands.new import new
+    from foamopt.commands.report import write_report
     from foamopt.commands.run.command import run
     from foamopt.commands.simulate import simulate
     from foamopt.commands.submit import submit
     from foamopt.commands.verify import verify
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
-    from foamopt.report import write_report
+    from foamopt.loading import load_case
     from foamopt.results.stored import Results, load_results
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
@@ -33,14 +34,14 @@ _MODULES = {
     "check_gradient": "commands.check_gradient",
     "doctor": "commands.doctor",
     "export": "commands.export",
-    "load_case": "case",
+    "load_case": "loading",
     "load_results": "results.stored",
     "new": "commands.new",
     "run": "commands.run.command",
     "simulate": "commands.simulate",
     "submit": "commands.submit",
     "verify": "commands.verify",
-    "write_report": "report",
+    "write_report": "commands.report",
 }
 
 __all__ = [

@@ -1,6 +1,5 @@
 """What the commands that solve a case have in common."""
 
-import logging
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -8,25 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from foamopt.case import Case, load_case
+from foamopt.case import Case
 from foamopt.cluster.allocation import available_cores
 from foamopt.errors import FoamoptError, Interrupted, StorageError
-from foamopt.evaluator import Evaluator
+from foamopt.evaluator import Evaluation, Evaluator
+from foamopt.results.flow_file import Simulation, save_simulation
 from foamopt.results.folder import results_folder
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
 from foamopt.storage.files import storage_errors
-
-log = logging.getLogger("foamopt")
-
-
-def open_case(case: Case | str | Path, *, flow_only: bool = False) -> Case:
-    """The case, loaded if need be, with its warnings in the log."""
-    case = case if isinstance(case, Case) else load_case(case, flow_only=flow_only)
-    for warning in case.warnings:
-        log.warning("%s", warning)
-    return case
 
 
 @dataclass(frozen=True)
@@ -34,6 +24,13 @@ class Job:
     folder: Path
     evaluator: Evaluator
     started: float
+
+    def save(self, name: str, solved: Evaluation) -> None:
+        """Store a simulated design as <name>.npz and <name>.csv."""
+        space = self.evaluator.space
+        density = space.unfold(space.layout if solved.density is None else solved.density)
+        simulation = Simulation(space.materials, density, solved.flows, solved.states, solved.curves)
+        save_simulation(self.folder, name, simulation)
 
     def finish(self, status: str, entries: Mapping[str, Any]) -> Results:
         evaluator = self.evaluator

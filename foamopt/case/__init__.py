@@ -1,6 +1,6 @@
-"""Dictionaries in, a frozen and validated Case out."""
+"""The frozen model of a case, its schema and its checks."""
 
-from foamopt.case.load import load_case
+from foamopt.case.load import read_case
 from foamopt.case.model import Case
 
-__all__ = ["Case", "load_case"]
+__all__ = ["Case", "read_case"]

@@ -9,6 +9,7 @@ from typing import Any
 
 from foamopt.case import dimensions
 from foamopt.case.model import Box, Units, Vector
+from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.includes import Files
 from foamopt.dictionary.tokens import Token
 from foamopt.dictionary.tree import Dictionary, Entry, value_text
@@ -16,8 +17,7 @@ from foamopt.dictionary.values import Dimensions, parse
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Report, shorten, show, suggest
 from foamopt.reading.text import is_file
-
-Rows = list[tuple[float, float]]
+from foamopt.tables.csv_file import Rows
 
 _ON = ("on", "yes", "true", "y", "t", "1")
 _OFF = ("off", "no", "false", "n", "f", "none", "0")
@@ -28,7 +28,7 @@ class Context:
     report: Report
     files: Files
     units: Units | None = None  # unknown if the entry `units` is wrong
-    allow_code: bool = False
+    openfoam: OpenFoam | None = None  # None unless the case may run code
     tables: dict[str, Any] = field(default_factory=dict)  # the CSV files that have been read
 
 

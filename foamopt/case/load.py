@@ -16,6 +16,7 @@ from foamopt.case.model import Case, LoadCase, Material, Units
 from foamopt.case.optimisation import Subject, read_optimisation
 from foamopt.case.own_files import BLOCK_MESH, read_own_files
 from foamopt.case.sections import Record, Section
+from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.expand import expand
 from foamopt.dictionary.includes import Files
 from foamopt.dictionary.overrides import read_overrides
@@ -29,25 +30,20 @@ from foamopt.resources import BUNDLED_CASES
 MATERIALS, FLOW, OPTIMISATION = schema.DICTIONARIES
 
 
-def load_case(
+def read_case(
     folder: str | Path,
     overrides: Mapping[str, str] | Sequence[str] = (),
     *,
-    allow_code: bool = False,
+    openfoam: OpenFoam | None = None,
     flow_only: bool = False,
 ) -> Case:
-    """Reads and checks a case. Raises CaseError with everything that is wrong with it.
-
-    `overrides` are as for --set: ["flowDict.phases.discharge.duration=3"], or the same as a mapping.
-    `allow_code` lets the case run code, through #calc, #codeStream or libs.
-    With `flow_only`, an optimisationDict that does not fit the flow problem is left out, with a warning.
-    """
+    """As `foamopt.load_case`. Code in the case is refused unless there is an `openfoam` to run it."""
     folder = _case_folder(Path(folder))
     report = Report()
-    context = Context(report, Files(folder), allow_code=allow_code)
+    context = Context(report, Files(folder), openfoam=openfoam)
     trees = _expand_all(overrides, context)
-    own_files = read_own_files(folder, report, allow_code)
-    poly_mesh = find_poly_mesh(folder, report, allow_code)
+    own_files = read_own_files(folder, report, openfoam)
+    poly_mesh = find_poly_mesh(folder, report, allow_code=openfoam is not None)
     own_mesh = poly_mesh is not None or is_file(folder / BLOCK_MESH)
     settings = {Path(name).name: plain_data(tree) for name, tree in trees.items()}
 
@@ -108,7 +104,7 @@ def _expand_all(given: Mapping[str, str] | Sequence[str], context: Context) -> d
             path = folder / name.replace("optimisation", "optimization")
         changes = [override for override in overrides if override.dictionary == Path(name).name]
         if is_file(path):
-            trees[name] = expand(path, folder, report, changes, allow_code=context.allow_code)
+            trees[name] = expand(path, folder, report, changes, openfoam=context.openfoam)
         elif name != OPTIMISATION or changes:
             close = nearest(Path(name).name, (other.name for other in path.parent.glob("*")))
             report.error(Where(name), "the file is missing; " + (f"rename {close}" if close else "add it"))

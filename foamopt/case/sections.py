@@ -121,7 +121,7 @@ class Section(Kind):
     def _refuse(self, entry: Entry, context: Context) -> None:
         names = [key.name for key in self.keys]
         if entry.name == "libs":
-            if not context.allow_code:
+            if not context.openfoam:
                 raise Invalid(runs_code("libs"))
             context.report.warn(entry.where, "has no effect here; OpenFOAM reads it in system/controlDict")
             return

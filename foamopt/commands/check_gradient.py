@@ -1,6 +1,7 @@
 """The command `check-gradient`: the adjoint against central differences, and a Taylor test."""
 
 import logging
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,9 @@ from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
 from foamopt.design.space import DesignSpace
 from foamopt.errors import AdjointError, CaseError
-from foamopt.job import job, open_case
+from foamopt.job import job
+from foamopt.loading import open_case
+from foamopt.options import add_case_options, case_arguments, whole_number
 from foamopt.results.stored import Results
 
 log = logging.getLogger("foamopt")
@@ -123,3 +126,12 @@ def taylor_order(value: float, slope: float, steps: Floats, moved: Floats) -> fl
     if clear.sum() < 2:
         return None
     return float(np.polyfit(np.log(steps[clear]), np.log(remainders[clear]), 1)[0])
+
+
+def add_options(options: ArgumentParser) -> None:
+    add_case_options(options)
+    options.add_argument("--seed", type=whole_number(0), default=0, help="of the random design")
+
+
+def main(given: Namespace) -> None:
+    check_gradient(**case_arguments(given), seed=given.seed)

@@ -1,11 +1,13 @@
 """The `doctor` command: what is installed, and what to do about what is not. It changes nothing."""
 
+import logging
 import os
 import platform
 import re
 import shutil
 import subprocess
 import sys
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
@@ -18,6 +20,8 @@ from foamopt.foam.build import APPLICATIONS, build, build_folder, check_build_to
 from foamopt.foam.installation import Installation, find_installation
 from foamopt.resources import cache_folder
 from foamopt.version import __version__
+
+log = logging.getLogger("foamopt")
 
 _UTILITIES = ("blockMesh", "decomposePar")
 
@@ -115,3 +119,15 @@ def _batch_system() -> Finding:
     if sbatch := shutil.which("sbatch"):
         return Finding("batch", "ok", f"Slurm ({sbatch})")
     return Finding("batch", "note", "no sbatch: `foamopt submit --dry-run` still prints a script")
+
+
+def add_options(options: ArgumentParser) -> None:
+    """It has none."""
+
+
+def main(given: Namespace) -> None:
+    findings = doctor()
+    for finding in findings:
+        log.info("%s", finding)
+    if missing := [finding.subject for finding in findings if finding.state == "missing"]:
+        raise PrerequisiteError(f"foamopt cannot run yet; see above for: {', '.join(missing)}.")

@@ -2,6 +2,7 @@
 
 import logging
 import tempfile
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,14 @@ from foamopt.case import Case
 from foamopt.case.model import METRES
 from foamopt.design.surface import BEVEL, closed_surface
 from foamopt.errors import InputError
+from foamopt.options import add_case_options, as_solved
 from foamopt.results.contents import Contents, open_contents
 from foamopt.results.design_file import Design
+from foamopt.results.exports import GRID, solid_path
 from foamopt.storage.files import storage_errors, write_whole
 
 log = logging.getLogger("foamopt")
 
-GRID = "design.vtu"
 _HEADER_BYTES = 80
 _CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 
@@ -51,10 +53,6 @@ def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str 
         _write_grid(contents, design, inside, lines, scale)
     log.info("Wrote these and %s, with lengths in %s, to %s", GRID, unit, folder)
     return [*written, folder / GRID]
-
-
-def solid_path(folder: Path, material: str) -> Path:
-    return folder / f"{Path(material).name}.stl"
 
 
 def _within_single_precision(lines: Sequence[Floats], unit: str) -> Sequence[Floats]:
@@ -115,3 +113,12 @@ def _encode(
         draft = Path(scratch, path.name)
         meshio.write(draft, meshio.Mesh(points, cells, cell_data=cell_data), binary=True)
         return draft.read_bytes()
+
+
+def add_options(options: ArgumentParser) -> None:
+    add_case_options(options)
+    options.add_argument("--unit", help="of length in the files: m, cm or mm; default: the case's")
+
+
+def main(given: Namespace) -> None:
+    export(as_solved(given), out=given.out, unit=given.unit)

@@ -1,9 +1,11 @@
-"""The bundled cases, and copies of them that stand alone."""
+"""The command `new`: a copy of a bundled case that stands alone."""
 
 from __future__ import annotations
 
+import logging
 import re
 import textwrap
+from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from foamopt.errors import InputError, StorageError
 from foamopt.reading.problems import shorten, suggest
 from foamopt.reading.text import read_text
 from foamopt.resources import BUNDLED_CASES
+
+log = logging.getLogger("foamopt")
 
 _INCLUDE = re.compile(r'^( *)#include "(.+)" *(//.*)?\n', re.MULTILINE)
 
@@ -48,3 +52,12 @@ def _inlined(path: Path) -> str:
         return textwrap.indent((f"{comment}\n" if comment else "") + _inlined(path.parent / name), indent)
 
     return _INCLUDE.sub(included, read_text(path))
+
+
+def add_options(options: ArgumentParser) -> None:
+    options.add_argument("folder", type=Path, metavar="DIR")
+    options.add_argument("--from", dest="source", default="three_material", metavar="NAME")
+
+
+def main(given: Namespace) -> None:
+    log.info("Copied %s to %s", given.source, new(given.folder, given.source))

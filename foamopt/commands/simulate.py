@@ -1,6 +1,7 @@
 """The command `simulate`: one forward solve."""
 
 import logging
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,11 @@ from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
-from foamopt.evaluator import Evaluation
-from foamopt.job import job, open_case
+from foamopt.job import job
+from foamopt.loading import open_case
+from foamopt.options import add_case_options, case_arguments
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.design_file import load_design
-from foamopt.results.flow_file import Simulation, save_simulation
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
 
@@ -39,7 +40,7 @@ def simulate(
             raise InputError(f"{design}: differs from the layout in a fixed region; remove `fixed` there")
 
         solved = current.evaluator.simulate(density)
-        save_simulation(current.folder, "flow", as_simulation(space, solved))
+        current.save("flow", solved)
         entries = flow_entries(case, solved.flows, solved.states)
         results = current.finish(
             "completed", entries | ({"functions": solved.values} if solved.values else {})
@@ -51,11 +52,6 @@ def simulate(
     log.info("Mass balance error: %.1e", entries["massBalanceError"])
     log.info("Results are in %s", results.folder)
     return results
-
-
-def as_simulation(space: DesignSpace, solved: Evaluation) -> Simulation:
-    density = space.layout if solved.density is None else solved.density
-    return Simulation(space.materials, space.unfold(density), solved.flows, solved.states, solved.curves)
 
 
 def _read_design(case: Case, path: Path) -> Floats:
@@ -78,3 +74,14 @@ def _read_design(case: Case, path: Path) -> Floats:
 def _changes_fixed_cells(space: DesignSpace, density: Floats) -> bool:
     kept = space.fixed & (space.volume > 0)
     return bool(np.any((density * space.layout).sum(axis=-1)[kept] == 0))
+
+
+def add_options(options: ArgumentParser) -> None:
+    add_case_options(options)
+    options.add_argument(
+        "--design", type=Path, metavar="FILE", help="a design.npz; its discrete design is used"
+    )
+
+
+def main(given: Namespace) -> None:
+    simulate(**case_arguments(given, flow_only=True), design=given.design)

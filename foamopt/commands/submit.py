@@ -4,16 +4,20 @@ import logging
 import shutil
 import subprocess
 import sys
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from foamopt.case import load_case
-from foamopt.cluster.job import BatchJob, job_script
-from foamopt.commands.run.state import State
+from foamopt.cluster.job import SCHEDULERS, BatchJob, job_script
 from foamopt.errors import CaseError, InputError, PrerequisiteError
 from foamopt.foam.build import build
-from foamopt.job import open_case
+from foamopt.loading import load_case, open_case
+from foamopt.options import (
+    add_case_options,
+    add_start_options,
+    whole_number,
+)
 from foamopt.resources import cache_folder
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import load_design
@@ -73,7 +77,7 @@ def submit(
     path = folder / "jobs" / "job.sh"
     with results_folder(loaded.folder, "run", out), storage_errors(path):
         if not fresh and (stored := Checkpoint(folder).load()) is not None:
-            require_same(State(**stored).identity, identify(loaded), folder)
+            require_same(stored["identity"], identify(loaded), folder)
         path.parent.mkdir(exist_ok=True)
         write_whole(path, script)
     job_id = _sbatch(path)
@@ -103,3 +107,51 @@ def _warn_if_not_shared(*paths: Path) -> None:
     for path in paths:
         if any(path.is_relative_to(folder) for folder in local):
             log.warning("%s is probably on this machine's own disk, but every node must see it.", path)
+
+
+def add_options(options: ArgumentParser) -> None:
+    add_case_options(options)
+    add_start_options(options)
+    add, usual = options.add_argument, BatchJob()
+    add("--tasks", dest="np", type=whole_number(1), metavar="N", help="tasks in all; the same as --np")
+    add("--nodes", type=whole_number(1), default=usual.nodes, metavar="N", help="default: %(default)s")
+    add("--time", default=usual.time, help="the limit of each job, as for sbatch; default: %(default)s")
+    add("--partition", metavar="NAME", help="the partition, or PBS queue")
+    add("--account", metavar="NAME", help="the account to charge")
+    add("--setup", action="append", default=[], metavar="LINE", help="a shell line to run first; repeatable")
+    add("--directive", action="append", default=[], metavar="OPTION", help="as in --directive=--mem=8G")
+    add(
+        "--continuations",
+        type=whole_number(0),
+        default=usual.continuations,
+        metavar="N",
+        help="the most jobs that may follow the first; default: %(default)s",
+    )
+    add("--scheduler", choices=SCHEDULERS, default=usual.scheduler, help="a PBS script is only printed")
+    add("--dry-run", action="store_true", help="print the script and submit nothing")
+
+
+def main(given: Namespace) -> None:
+    job = BatchJob(
+        scheduler=given.scheduler,
+        tasks=given.np or given.nodes,
+        nodes=given.nodes,
+        time=given.time,
+        partition=given.partition,
+        account=given.account,
+        directives=given.directive,
+        setup=given.setup,
+        continuations=given.continuations,
+    )
+    submission = submit(
+        given.case,
+        job,
+        out=given.out,
+        overrides=given.set,
+        allow_code=given.allow_code,
+        fresh=given.fresh,
+        start=given.start,
+        dry_run=given.dry_run,
+    )
+    if submission.job_id is None:
+        print(submission.script, end="")

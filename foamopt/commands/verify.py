@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from foamopt.cluster.allocation import available_cores
 from foamopt.errors import CaseError, InputError, MeshError, SolverError
 from foamopt.evaluator import Evaluator
 from foamopt.foam.refinement import refine, varying_axes
+from foamopt.options import add_case_options, as_solved
 from foamopt.report import finish_report
 from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import open_contents
@@ -138,3 +140,11 @@ class _Solver:
             if not any(self.root.iterdir()):
                 self.root.rmdir()
         return Trial(variant.name, variant.refinement, change is None, evaluator.cells, reference, discrete)
+
+
+def add_options(options: ArgumentParser) -> None:
+    add_case_options(options)
+
+
+def main(given: Namespace) -> None:
+    verify(as_solved(given), out=given.out, cores=given.np)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from foamopt.dictionary import macros
-from foamopt.dictionary.code import run_code
+from foamopt.dictionary.code import OpenFoam, run_code
 from foamopt.dictionary.includes import INCLUDES, Files
 from foamopt.dictionary.overrides import Override, parent_of
 from foamopt.dictionary.stream import BRANCHES, CONDITIONS, Stream
@@ -36,10 +36,13 @@ def expand(
     overrides: Sequence[Override] = (),
     *,
     native: bool = False,
-    allow_code: bool = False,
+    openfoam: OpenFoam | None = None,
 ) -> Dictionary:
-    """`native` is for a file that OpenFOAM will read, whose entries may have any form."""
-    return _Expander(Files(case_folder), report, overrides, native, allow_code).read(path)
+    """`native` is for a file that OpenFOAM will read, whose entries may have any form.
+
+    Directives that run code are refused unless there is an `openfoam` to run them.
+    """
+    return _Expander(Files(case_folder), report, overrides, native, openfoam).read(path)
 
 
 class _Expander:
@@ -49,9 +52,9 @@ class _Expander:
         report: Report,
         overrides: Sequence[Override],
         native: bool,
-        allow_code: bool,
+        openfoam: OpenFoam | None,
     ) -> None:
-        self.files, self.report, self.native, self.allow_code = files, report, native, allow_code
+        self.files, self.report, self.native, self.openfoam = files, report, native, openfoam
         self.overrides = overrides
         self.early = {override.path: override for override in overrides}
         self.overridden: dict[Override, Entry] = {}
@@ -306,11 +309,11 @@ class _Expander:
         close = nearest(token.text, _DIRECTIVES, 0.75)
         if close and token.text not in ("#includeEtc", "#includeFunc"):
             raise Invalid(f"{token.text} is not a directive; did you mean {close}?")
-        if not self.allow_code:
+        if not self.openfoam:
             raise Invalid(
                 runs_code(token.text) + (" (#eval does arithmetic)" if token.text == "#calc" else "")
             )
-        text = run_code(stream.text[token.start : stream.last.end], scope, is_value)
+        text = run_code(stream.text[token.start : stream.last.end], scope, self.openfoam, is_value)
         tokens = scan(text, token.source, native=self.native)
         return Stream(text, [found._replace(line=token.line) for found in tokens])
 

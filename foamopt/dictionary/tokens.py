@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Where
-from foamopt.reading.text import plain
+from foamopt.reading.text import NUMBER, plain
 
-NUMBER = r"[+-]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
 _IN_WORD = r"""(?:[^\s;(){}\[\]"$\#/]|/(?![/*]))"""
 _PATTERN = rf"""
     (?P<skip>\s++|//[^\n]*+|/\*.*?\*/)

@@ -11,10 +11,11 @@ from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any
 
-from foamopt.dictionary.tokens import NUMBER, Token, negated
+from foamopt.dictionary.tokens import Token, negated
 from foamopt.dictionary.tree import Dictionary, Entry, value_text
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, shorten
+from foamopt.reading.text import NUMBER
 
 _PARSING = threading.Lock()
 

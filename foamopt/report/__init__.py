@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from foamopt.case import Case
-from foamopt.commands.export import GRID, solid_path
 from foamopt.errors import InputError, Interrupted
 from foamopt.results.case_record import load_case_record, save_case_record
-from foamopt.results.contents import Contents, open_contents, read_contents
+from foamopt.results.contents import Contents, read_contents
+from foamopt.results.exports import GRID, solid_path
 from foamopt.results.verification_file import VERIFICATION
 from foamopt.storage.files import storage_errors, write_whole
 
@@ -18,14 +18,6 @@ log = logging.getLogger("foamopt")
 
 REPORT = "report.html"
 _PICTURES = ("design.png", "sections.png", "uptake.png", "convergence.png", "materials.png")
-
-
-def write_report(case: Case | str | Path, *, out: str | Path | None = None) -> Path:
-    """Write the report of the case's run, or of its simulation if it has no run, and return its path."""
-    with open_contents(case, out) as contents:
-        _write(contents)
-    log.info("The report is %s", contents.folder / REPORT)
-    return contents.folder / REPORT
 
 
 def begin_report(folder: Path, case: Case, command: str) -> None:
@@ -47,7 +39,7 @@ def finish_report(folder: Path, *, quick: bool = False) -> None:
     A `quick` report has the whole page, but only the picture of the uptake.
     """
     try:
-        _write(read_contents(folder), quick=quick)
+        write_page(read_contents(folder), quick=quick)
     except Interrupted:
         raise
     except Exception as error:
@@ -59,7 +51,7 @@ def _import_early() -> None:
         importlib.import_module("foamopt.report.pictures")
 
 
-def _write(contents: Contents, *, quick: bool = False) -> None:
+def write_page(contents: Contents, *, quick: bool = False) -> None:
     from foamopt.report.charts import charts_of
     from foamopt.report.page import render_page
     from foamopt.report.pictures import draw_pictures

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypedDict
 
-from foamopt.case import Case, load_case
+from foamopt.case import Case, read_case
 from foamopt.case.model import Function
 from foamopt.errors import CaseError, InputError
 from foamopt.results.identity import describe_changes, identify
@@ -110,12 +110,12 @@ def case_as_run(record: CaseRecord, case_folder: Path, folder: Path) -> Case:
 
     The record passes through --set and its checks, so results from a stranger can run no code.
     """
-    case = load_case(case_folder)
+    case = read_case(case_folder)
     if changes := describe_changes(record.identity, present := identify(case)):
         recorded: Mapping[str, str] = record.identity["entries"]
         overrides = {key: value for key, value in recorded.items() if present["entries"].get(key) != value}
         with suppress(CaseError):
-            restored = load_case(case_folder, overrides)
+            restored = read_case(case_folder, overrides)
             if not describe_changes(record.identity, identify(restored)):
                 log.warning("the case differs from the run's, whose values are used:\n%s", changes.rstrip())
                 return restored

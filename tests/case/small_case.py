@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from foamopt.case import load_case
+from foamopt import load_case
 from foamopt.errors import CaseError
 
 MATERIALS = "constant/materialProperties"

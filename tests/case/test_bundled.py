@@ -6,7 +6,7 @@ import shutil
 import pytest
 from case.small_case import FLOW, meaning, openfoam
 
-from foamopt.case import load_case
+from foamopt import load_case
 from foamopt.commands.new import bundled_cases, new
 from foamopt.errors import InputError
 from foamopt.resources import BUNDLED_CASES

@@ -3,7 +3,7 @@
 import pytest
 from case.small_case import FILES, FLOW, MATERIALS, OPTIMISATION, edited, load, problem, problems, write
 
-from foamopt.case import load_case
+from foamopt import load_case
 from foamopt.errors import CaseError
 from foamopt.reading import limits
 

@@ -3,7 +3,7 @@
 import pytest
 from case.small_case import FILES, FLOW, MATERIALS, edited, load, meaning, openfoam, problem, write
 
-from foamopt.case import load_case
+from foamopt import load_case
 from foamopt.dictionary.expand import expand
 from foamopt.dictionary.values import parse
 from foamopt.reading.problems import Report

@@ -7,7 +7,7 @@ import re
 import pytest
 from case.small_case import FILES, FLOW, MATERIALS, OPTIMISATION, write
 
-from foamopt.case import load_case
+from foamopt import load_case
 from foamopt.errors import CaseError
 
 RICH = {

@@ -7,10 +7,11 @@ import shutil
 import pytest
 from case.small_case import FLOW, edited, load, openfoam, problem, problems, write
 
-from foamopt.case import load_case
+from foamopt import load_case
 from foamopt.dictionary.code import run_code
 from foamopt.dictionary.expand import expand
 from foamopt.errors import CaseError
+from foamopt.foam.foam_dictionary import expand_text
 from foamopt.foam.render import own_text
 from foamopt.reading.problems import Report
 
@@ -166,7 +167,7 @@ def test_allowed_directive_is_left_to_openfoam(tmp_path):
 def test_openfoam_gives_a_value_from_the_macros_in_scope(tmp_path):
     (tmp_path / "dictionary").write_text("n 7; m 1; inner { m 3; }")
     inner = expand(tmp_path / "dictionary", tmp_path, Report()).entries["inner"].value
-    assert float(run_code("#eval{ $n/$m }", inner, is_value=True)) == 7 / 3
+    assert float(run_code("#eval{ $n/$m }", inner, expand_text, is_value=True)) == 7 / 3
 
 
 def test_whole_numbers_divide_as_in_cpp_or_openfoam_says_why_it_cannot_compile(tmp_path):

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from foamopt.commands.run.study import Study
 from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
 from foamopt.evaluator import Evaluator
-from foamopt.job import Job, open_case
+from foamopt.job import Job
+from foamopt.loading import open_case
 from foamopt.optimise.choice import choose_optimiser
+from foamopt.options import add_case_options, add_start_options, case_arguments
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
@@ -150,3 +153,12 @@ def _tell(results: Results) -> None:
         if constraint["violation"] > 0:
             log.warning("the discrete design breaks %s by %.3g %s.", name, constraint["violation"], unit)
     log.info("Results are in %s", results.folder)
+
+
+def add_options(options: ArgumentParser) -> None:
+    add_case_options(options)
+    add_start_options(options)
+
+
+def main(given: Namespace) -> None:
+    run(**case_arguments(given), fresh=given.fresh, start=given.start)

@@ -11,14 +11,12 @@ from foamopt.commands.run.course import Course
 from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.state import Solved, State
-from foamopt.commands.simulate import as_simulation
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluation
 from foamopt.job import Job
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, save_design
-from foamopt.results.flow_file import save_simulation
 from foamopt.results.history import write_history
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
@@ -42,7 +40,7 @@ class Study:
         density = self._space.layout if start is None else self._space.fold(start)
         x = self._formulation.start(density)
         reference = self._evaluator.simulate()
-        save_simulation(self._job.folder, "reference", as_simulation(self._space, reference))
+        self._job.save("reference", reference)
         return State(identity, reference.values, x)
 
     def carry_out(self, state: State) -> Results:
@@ -92,7 +90,7 @@ class Study:
         assert discrete.density is not None
         folder, space = self._job.folder, self._space
         save_design(folder / DESIGN, space, optimised["density"], discrete.density)
-        save_simulation(folder, "flow", as_simulation(space, discrete))
+        self._job.save("flow", discrete)
         designs = {
             "reference": state.reference,
             "optimised": optimised["values"],

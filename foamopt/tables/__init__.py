@@ -1,0 +1,1 @@
+"""Files of measurements to columns of numbers. Knows nothing of flow."""
