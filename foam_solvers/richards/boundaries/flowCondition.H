@@ -60,6 +60,32 @@ public:
     ) const = 0;
 };
 
+
+//- A condition whose value may change in time
+class timedCondition : public flowCondition
+{
+protected:
+
+    const timeSeries series_;
+
+public:
+
+    explicit timedCondition(const dictionary& dict)
+    :
+        series_(dict)
+    {}
+
+    virtual List<breakpoint> breakpoints() const
+    {
+        return series_.breakpoints();
+    }
+
+    virtual scalar setting(const timeStep& step) const
+    {
+        return series_.atEnd(step);
+    }
+};
+
 } // End namespace richards
 } // End namespace Foam
 

@@ -1,6 +1,4 @@
 #include "flowFunction.H"
-#include "addToRunTimeSelectionTable.H"
-#include "polyMesh.H"
 
 namespace Foam
 {
@@ -44,94 +42,5 @@ autoPtr<flowFunction> flowFunction::New
     return function;
 }
 
-
-namespace flowFunctions
-{
-
-//- The liquid in the mesh, or in the box from "min" to "max", times "factor".
-//  A cell counts by the share of its bounding box that lies inside.
-class storedLiquid : public flowFunction
-{
-public:
-
-    TypeName("storedLiquid");
-
-    storedLiquid
-    (
-        const dictionary& dict,
-        const polyMesh& mesh,
-        const cellGraph& graph
-    )
-    :
-        flowFunction(graph)
-    {
-        cellWeights = dict.getOrDefault<scalar>("factor", 1);
-
-        if (!dict.found("min"))
-        {
-            return;
-        }
-
-        pointField low(mesh.nCells(), point::max);
-        pointField high(mesh.nCells(), point::min);
-
-        const auto enclose = [&](const labelList& cellOfFace)
-        {
-            forAll(cellOfFace, face)
-            {
-                const label cell = cellOfFace[face];
-                for (const label corner : mesh.faces()[face])
-                {
-                    low[cell] = min(low[cell], mesh.points()[corner]);
-                    high[cell] = max(high[cell], mesh.points()[corner]);
-                }
-            }
-        };
-        enclose(mesh.faceOwner());
-        enclose(mesh.faceNeighbour());
-
-        const point boxLow(dict.get<point>("min"));
-        const point boxHigh(dict.get<point>("max"));
-
-        forAll(cellWeights, cell)
-        {
-            const vector inside =
-                min(high[cell], boxHigh) - max(low[cell], boxLow);
-
-            cellWeights[cell] *=
-                cmptProduct(max(inside, vector::zero))
-               /cmptProduct(high[cell] - low[cell]);
-        }
-    }
-};
-
-defineTypeNameAndDebug(storedLiquid, 0);
-addToRunTimeSelectionTable(flowFunction, storedLiquid, dictionary);
-
-
-//- What has come in since t = 0, through "patches { name weight; ... }"
-class patchFlow : public flowFunction
-{
-public:
-
-    TypeName("patchFlow");
-
-    patchFlow(const dictionary& dict, const polyMesh&, const cellGraph& graph)
-    :
-        flowFunction(graph)
-    {
-        const dictionary& patches = dict.subDict("patches");
-
-        for (const word& patch : patches.toc())
-        {
-            patchWeights[graph.patchIndex(patch)] = patches.get<scalar>(patch);
-        }
-    }
-};
-
-defineTypeNameAndDebug(patchFlow, 0);
-addToRunTimeSelectionTable(flowFunction, patchFlow, dictionary);
-
-} // End namespace flowFunctions
 } // End namespace richards
 } // End namespace Foam
