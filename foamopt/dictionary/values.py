@@ -1,14 +1,9 @@
-"""Parses expanded values with PyFoam, into numbers, strings and lists."""
+"""An expanded value as numbers, strings and lists."""
 
 from __future__ import annotations
 
-import importlib
 import re
-import sys
-import threading
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from types import ModuleType
 from typing import Any
 
 from foamopt.dictionary.tokens import Token, negated
@@ -16,8 +11,6 @@ from foamopt.dictionary.tree import Dictionary, Entry, value_text
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, shorten
 from foamopt.reading.text import NUMBER
-
-_PARSING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -29,34 +22,18 @@ def parse(entry: Entry) -> list[Any]:
     """The items of an entry's value."""
     if isinstance(entry.value, Dictionary):
         raise Invalid(f"takes a value, not a dictionary; write {entry.name} <value>;")
-    # PyFoam reserves some words, turns others into truth values and is slow on long tables. So it is given
-    # the brackets and numbers, with a quoted index into `held` for everything else.
-    held: list[list[Any]] = []
-    words = []
+    open_lists: list[list[Any]] = [[]]
     for token in _signed(entry.value):
-        if token.kind in ("(", ")"):
-            words.append(token.kind)
-        elif token.kind == "number":
-            words.append(repr(_number(token.text)))
-        else:
-            words.append(f'"{len(held)}"')
-            held.append(_items(token))
-
-    def restore(items: object) -> list[Any]:
-        if not isinstance(items, list):
-            raise Invalid("a number stands before a list but is not its length; check the brackets")
-        restored: list[Any] = []
-        for item in items:
-            if isinstance(item, str):
-                restored += held[int(item[1:-1])]
-            else:
-                restored.append(item if isinstance(item, int | float) else restore(item))
-        return restored
-
-    if len(held) == len(words):
-        return [item for items in held for item in items]
-    has_rows = any(isinstance(token, Token) and token.kind == "rows" for token in entry.value)
-    return restore(_parse_list(" ".join(words), check_lengths=not has_rows))
+        if token.kind == "(":
+            open_lists.append([])
+        elif token.kind != ")":
+            open_lists[-1] += _items(token)
+        elif len(open_lists) > 1:
+            items, around = open_lists.pop(), open_lists[-1]
+            if around and type(around[-1]) is int and around[-1] == len(items):
+                around.pop()  # OpenFOAM writes a list's length before it
+            around.append(items)
+    return open_lists[0]
 
 
 def plain_data(dictionary: Dictionary) -> dict[str, Any]:
@@ -99,6 +76,8 @@ def _number(text: str) -> int | float:
 
 
 def _items(token: Token) -> list[Any]:
+    if token.kind == "number":
+        return [_number(token.text)]
     if token.kind == "rows":
         text = re.sub("//.*", "", token.text)
         numbers = list(map(float, text.replace("(", " ").replace(")", " ").split()))
@@ -115,61 +94,3 @@ def _items(token: Token) -> list[Any]:
         if token.text[0] in "=:":
             raise Invalid(f"no {token.text[0]} stands between a name and its value; remove it")
     return [token.unquoted]
-
-
-@lru_cache(maxsize=1024)
-def _parse_list(text: str, check_lengths: bool) -> object:
-    with _PARSING:
-        grammar, lexer, parser = _parser()
-        grammar.checkPrelistLength = check_lengths
-        try:
-            return parser.parse(f"({text})", lexer=lexer)[1]
-        except _pyfoam().PyFoamParserError:
-            raise Invalid("cannot be parsed; check its brackets") from None
-
-
-class _Colourless:
-    error = warn = reset = ""
-
-    def getConfigFormat(self, *_: object, **__: object) -> None:
-        pass
-
-
-@cache
-def _pyfoam() -> ModuleType:
-    """Imports PyFoam's parser without its colours.
-
-    For those it would start tput 20 times, which is slow and complains where there is no terminal.
-    """
-    stand_in = ModuleType("PyFoam.Basics.TerminalFormatter")
-    vars(stand_in)["TerminalFormatter"] = _Colourless
-    is_used = sys.modules.setdefault(stand_in.__name__, stand_in) is stand_in
-    try:
-        return importlib.import_module("PyFoam.RunDictionary.ParsedParameterFile")
-    finally:
-        if is_used:
-            del sys.modules[stand_in.__name__]
-
-
-@cache
-def _parser() -> tuple[Any, Any, Any]:
-    """PyFoam's grammar for a list.
-
-    Its own constructor would generate the parser anew for each text, and write it into the shared
-    temporary folder.
-    """
-    from PyFoam.ThirdParty.ply import lex, yacc
-
-    grammar = object.__new__(_pyfoam().FoamFileParser)
-    vars(grammar).update(
-        fName=None, binaryMode=False, inBinary=False, listLengthUnparsed=None, noVectorOrTensor=True
-    )
-    parser = yacc.yacc(
-        module=grammar,
-        start="pureList",
-        debug=False,
-        write_tables=False,
-        check_recursion=False,
-        errorlog=yacc.NullLogger(),
-    )
-    return grammar, lex.lex(module=grammar), parser

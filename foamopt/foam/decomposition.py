@@ -8,6 +8,7 @@ import numpy as np
 from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Case, LoadCase
 from foamopt.design.mesh import Mesh
+from foamopt.dictionary.folders import processor_folders
 from foamopt.errors import CaseError, MeshError
 from foamopt.foam.build import Toolchain
 from foamopt.foam.fields import read_labels
@@ -46,7 +47,7 @@ def decompose(
         write_dictionary(folder, _DICTIONARY, ranks=ranks)
         write_dictionary(folder, "constant/cellDecomposition", ranks=rank_of_cell.tolist())
     launch(toolchain, "decomposePar", folder, error=MeshError)
-    parts = (folder / f"processor{rank}" for rank in range(ranks))
+    parts = processor_folders(folder)
     return {part: read_labels(part / "constant" / "polyMesh" / "cellProcAddressing") for part in parts}
 
 

@@ -46,8 +46,8 @@ def write_field(
                 file.write(b"\n%d\n" % len(array) + (b"(%b)" % data if data else b"") + after)
 
 
-def read_field(path: Path, cells: int) -> Floats:
-    """A field that an application wrote. Raises ValueError unless it is whole and finite."""
+def read_sensitivity(path: Path, cells: int) -> Floats:
+    """A field that richardsAdjointFoam wrote. Raises ValueError unless it is whole and finite."""
     import fluidfoam
 
     try:
@@ -60,7 +60,7 @@ def read_field(path: Path, cells: int) -> Floats:
 
 
 def read_state(path: Path, cells: int) -> Floats:
-    """As `read_field`, for `simulate`: importing fluidfoam would take longer than a small solve."""
+    """A field that richardsFoam wrote, likewise. Importing fluidfoam would take longer than a small solve."""
     try:
         data = path.read_bytes()
         start = _INTERNAL_FIELD.search(data)

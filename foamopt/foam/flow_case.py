@@ -1,6 +1,5 @@
 """One load case as an OpenFOAM case on disk: meshed once, then solved for design after design."""
 
-import re
 import shutil
 import time
 from collections import Counter, defaultdict
@@ -14,10 +13,11 @@ from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Case, LoadCase
 from foamopt.design.mesh import MeshMap
 from foamopt.dictionary import formula
+from foamopt.dictionary.folders import time_names
 from foamopt.errors import AdjointError, CaseError, ForwardError, SolverError
 from foamopt.foam.build import Toolchain
 from foamopt.foam.decomposition import choose_ranks, decompose
-from foamopt.foam.fields import read_field, read_state, write_field
+from foamopt.foam.fields import read_sensitivity, read_state, write_field
 from foamopt.foam.functions import solver_functions
 from foamopt.foam.launch import launch
 from foamopt.foam.meshing import CONSTRAINT_TYPES, make_mesh
@@ -39,6 +39,7 @@ class FlowCase:
         self.peak_memory: Counter[str] = Counter()
         self._toolchain = toolchain
         self._case = case
+        self._has_fields = False  # of later times, from the last solve
         self._functions = solver_functions(case, flow)
 
         with self._timed("mesh"):
@@ -92,7 +93,9 @@ class FlowCase:
             return {
                 function.name: np.column_stack(
                     [
-                        self._read(f"0/sensitivity.{function.name}.{material}", read_field, AdjointError)
+                        self._read(
+                            f"0/sensitivity.{function.name}.{material}", read_sensitivity, AdjointError
+                        )
                         for material in self._case.design_materials
                     ]
                 )
@@ -102,20 +105,21 @@ class FlowCase:
 
     def _forward(self, density: Floats, arguments: Sequence[str]) -> Solution:
         with self._timed("files"):
-            self._remove_results()
+            self._remove_results(arguments)
             self._write_density(self._parts, "0", density)
         self._launch("forward", _FORWARD, arguments, ForwardError)
         with self._timed("files"):
             return read_solution(self._case, self.flow, self.folder)
 
-    def _remove_results(self) -> None:
+    def _remove_results(self, arguments: Sequence[str]) -> None:
         """So that nothing of an earlier design can be read as this one's."""
         shutil.rmtree(self.folder / OUTPUT, ignore_errors=True)
         for part in self._whole | self._parts:
             for path in (part / "trajectory", *part.glob("0/sensitivity.*")):
                 path.unlink(missing_ok=True)
-            for name in _later_times(part):
+            for name in _later_times(part) if self._has_fields else ():
                 shutil.rmtree(part / name)
+        self._has_fields = "-noFields" not in arguments
 
     def _write_initial_fields(self) -> None:
         initial, metres = self.flow.initial, self._case.units.metres
@@ -177,5 +181,4 @@ class FlowCase:
 
 
 def _later_times(folder: Path) -> list[str]:
-    names = (path.name for path in folder.iterdir())
-    return sorted((n for n in names if n != "0" and re.fullmatch(r"[\d.]+(e[-+]?\d+)?", n)), key=float)
+    return [name for name in time_names(folder) if name != "0"]
