@@ -5,7 +5,7 @@ from pathlib import Path
 
 from foamopt import build
 from foamopt.errors import ForwardError
-from foamopt.foam.fields import read_field
+from foamopt.foam.fields import read_state
 from foamopt.foam.launch import launch
 
 PROGRAM = "groundwaterFoam"
@@ -84,5 +84,5 @@ def solve(mesh: Path, cells: int, volume: float, folder: Path) -> tuple[float, f
         (folder / name).write_text(header + text)
 
     seconds = launch(build(), PROGRAM, folder, error=ForwardError).seconds
-    before, after = (read_field(folder / time / "theta", cells) for time in ("0", "3600"))
+    before, after = (read_state(folder / time / "theta", cells) for time in ("0", "3600"))
     return seconds, float((after - before).mean() * volume)

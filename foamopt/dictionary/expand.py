@@ -9,6 +9,7 @@ from pathlib import Path
 
 from foamopt.dictionary import macros
 from foamopt.dictionary.code import OpenFoam, run_code
+from foamopt.dictionary.conditions import are_equal, is_true
 from foamopt.dictionary.includes import INCLUDES, Files
 from foamopt.dictionary.overrides import Override, parent_of
 from foamopt.dictionary.stream import BRANCHES, CONDITIONS, Stream
@@ -20,9 +21,8 @@ from foamopt.reading.problems import Invalid, Report, Reported, Where, nearest, 
 Value = list[Token | Dictionary]
 
 _MODES = ("#merge", "#overwrite", "#default", "#warn", "#error")
-_DIRECTIVES = (*INCLUDES, *_MODES, *CONDITIONS, *BRANCHES, "#eval", "#remove", "#inputMode")
+_DIRECTIVES = (*INCLUDES, *_MODES, *CONDITIONS, *BRANCHES, "#eval", "#remove", "#inputMode", "#message")
 _CODE = ("#calc", "#codeStream")
-_FALSE = ("false", "off", "no", "n", "f", "none", "0")
 
 
 class Unreadable(Exception):
@@ -218,6 +218,11 @@ class _Expander:
 
     def items(self, token: Token, stream: Stream, scope: Dictionary) -> Value:
         """What one token of a value stands for."""
+        if token.kind == "{" and (count := stream.repeat_count()) is not None:
+            item = self.value(Entry(token, [], parent=scope), stream, scope, to_end=True)
+            stream.take()
+            self.grow(count * max(size_of(item), 1), token.where())
+            return [token._replace(kind="(", text="("), *item * count, token._replace(kind=")", text=")")]
         if token.kind == "{":
             inner = Dictionary(owner=Entry(token._replace(text="(...)"), [], parent=scope))
             self.block(stream, inner, next(self.layers), token)
@@ -270,6 +275,8 @@ class _Expander:
         elif token.text == "#remove":
             for name in stream.names(token):
                 scope.remove(name)
+        elif token.text == "#message" and stream.next_is("string", "word"):
+            stream.take()
         elif token.text in CONDITIONS:
             self.choose_branch(token, stream, scope)
         else:
@@ -289,14 +296,17 @@ class _Expander:
         stream.put_back(chosen or [])
 
     def holds(self, token: Token, stream: Stream, scope: Dictionary) -> bool:
-        operands: list[str | float] = []
+        operands = []
         for _ in range(2 if token.text == "#ifeq" else 1):
             match self.items(stream.take(), stream, scope) if stream.peek() else []:
                 case [Token() as operand]:
-                    operands.append(float(operand.text) if operand.kind == "number" else operand.unquoted)
+                    operands.append(operand)
                 case _:
                     raise self.stop(Invalid(f"{token.text} needs a word or a number"), token.where())
-        return operands[0] == operands[1] if token.text == "#ifeq" else operands[0] not in (0, *_FALSE)
+        try:
+            return are_equal(*operands) if token.text == "#ifeq" else is_true(*operands)
+        except Invalid as problem:
+            raise self.stop(Invalid(f"{token.text}: {problem}"), token.where()) from None
 
     def code(self, token: Token, stream: Stream, scope: Dictionary, *, is_value: bool) -> Stream:
         """Any directive that is not known to be harmless is left to OpenFOAM, and only if that is allowed."""

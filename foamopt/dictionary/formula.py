@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # Each function's name in numpy, and how many arguments it takes.
 FUNCTIONS = {
     **{name: (name, 1) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10")},
-    **{name: (name, 1) for name in ("sqrt", "cbrt", "abs", "sign", "floor", "ceil")},
+    **{name: (name, 1) for name in ("sqrt", "cbrt", "abs", "floor", "ceil")},
     "asin": ("arcsin", 1),
     "acos": ("arccos", 1),
     "atan": ("arctan", 1),
@@ -34,6 +34,16 @@ FUNCTIONS = {
     "magSqr": ("square", 1),
     "degToRad": ("radians", 1),
     "radToDeg": ("degrees", 1),
+}
+# OpenFOAM's own, where numpy has none or differs: halves round away from zero, and the sign of 0 is 1.
+OWN_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+    "round": lambda x: ((x >= 0) * 2 - 1) * ((abs(x) + 0.5) // 1),
+    "sign": lambda x: (x >= 0) * 2 - 1 + 0 * x,
+    "pos": lambda x: (x > 0) + 0 * x,
+    "pos0": lambda x: (x >= 0) + 0 * x,
+    "neg": lambda x: (x < 0) + 0 * x,
+    "neg0": lambda x: (x <= 0) + 0 * x,
+    "bool": lambda x: (abs(x) > 0.5) + 0 * x,
 }
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -160,8 +170,8 @@ def _value(root: ast.expr, variables: Mapping[str, Floats]) -> Any:
                 return variables[name]
             case ast.Name(name) | ast.Call(ast.Name("pi" as name), [], []):
                 if name not in _CONSTANTS:
-                    known = ", ".join([*variables, "pi"])
-                    raise Invalid(f"the formula knows {known} but not '{name}'; a macro is written ${name}")
+                    names = ", ".join([*variables, "pi"])
+                    raise Invalid(f"the formula knows {names} but not '{name}'; a macro is written ${name}")
                 return _CONSTANTS[name]
             case ast.BinOp(left, ast.Mod(), right):
                 return np.fmod(value(left), value(right))
@@ -176,16 +186,13 @@ def _value(root: ast.expr, variables: Mapping[str, Floats]) -> Any:
                 return truths.all(0) if isinstance(logic, ast.And) else truths.any(0)
             case ast.IfExp(condition, chosen, otherwise):
                 return np.where(value(condition) != 0, value(chosen), value(otherwise))
-            case ast.Call(ast.Name("round"), [argument], []):  # halves go away from zero, as in OpenFOAM
-                unrounded = value(argument)
-                return np.trunc(unrounded + np.copysign(0.5, unrounded))
             case ast.Call(ast.Name(name), arguments, []):
-                if name not in FUNCTIONS:
-                    raise Invalid(f"'{name}' is not a known function; {suggest(name, [*FUNCTIONS, 'round'])}")
-                function, count = FUNCTIONS[name]
+                if name not in (known := [*FUNCTIONS, *OWN_FUNCTIONS]):
+                    raise Invalid(f"'{name}' is not a known function; {suggest(name, known)}")
+                function, count = FUNCTIONS.get(name, (name, 1))
                 if len(arguments) != count:
                     raise Invalid(f"{name}() takes {count} argument(s); a decimal is written with a point")
-                return getattr(np, function)(*map(value, arguments))
+                return (OWN_FUNCTIONS.get(name) or getattr(np, function))(*map(value, arguments))
             case ast.Tuple():
                 raise Invalid("a comma stands outside a function; write a decimal with a point")
         raise Invalid(

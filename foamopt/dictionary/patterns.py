@@ -4,8 +4,13 @@ import re
 import warnings
 from collections.abc import Iterable
 
+from foamopt.dictionary.tokens import Token
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, shorten
+
+
+def is_pattern(token: Token) -> bool:
+    return token.kind == "string" and re.search(r"[.*+?()|\[\]{}]", token.unquoted) is not None
 
 
 def matching(pattern: str, names: Iterable[str]) -> list[str]:

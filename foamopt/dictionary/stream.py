@@ -52,6 +52,15 @@ class Stream:
                     return self.text[start : self.last.start]
         raise Invalid(f"{directive.text} needs its argument in double quotes or in braces")
 
+    def repeat_count(self) -> int | None:
+        """After the { of `3{x}`, which is the list (x x x): its length. None after that of a dictionary."""
+        count, ahead = self.tokens[max(self.position - 2, 0)], 0
+        if not (count.kind == "number" and count.text.isdecimal() and len(count.text) < 10):
+            return None
+        while self.next_is("number", "macro", "word", "(", ")", ahead=ahead):
+            ahead += 1
+        return int(count.text) if ahead and self.next_is("}", ahead=ahead) else None
+
     def names(self, directive: Token) -> list[Token]:
         """The name, or the list of names, that follows a directive."""
         if self.next_is("word", "string"):

@@ -22,7 +22,7 @@ _PATTERN = rf"""
   | (?P<dimensions>\[[^\[\]\n;{{}}"$\#]*+\])
   | (?P<number>{NUMBER}(?!{_IN_WORD}))
   | (?P<word>{_IN_WORD}++%s)
-  | (?P<stray>/\*|.)
+  | (?P<stray>/\*|\$\[|.)
 """
 _CASE_TOKEN = re.compile(_PATTERN % "", re.VERBOSE | re.DOTALL)
 # In OpenFOAM's own files laplacian(K,h) is one word.
@@ -32,6 +32,7 @@ _STRAY = {
     "/*": "this comment never ends; close it with */",
     '"': 'this string never ends; close it with " on the same line',
     "#": "a comment starts with //, and a directive such as #include has no space after the #",
+    "$[": "a cast such as $[(vector) a] is not supported; give each component its own variable",
     "$": "a macro needs a name right after the $",
 }
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from foamopt.dictionary.patterns import matching
+from foamopt.dictionary.patterns import is_pattern, matching
 from foamopt.dictionary.tokens import Token
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Where
@@ -95,12 +95,16 @@ class Dictionary:
 
     def remove(self, name: Token) -> None:
         """Removes the entry of that name or path, or those that fit a quoted pattern."""
-        way = self._descend(re.split(r"[./]", name.unquoted))
-        if way and way[-1].parent:
-            del way[-1].parent.entries[way[-1].name]
-        elif name.kind == "string":
+        if is_pattern(name):
             for key in matching(name.unquoted, self.entries):
                 del self.entries[key]
+        elif spelt(name.unquoted) in self.entries:
+            del self.entries[spelt(name.unquoted)]
+        elif (way := self._descend(name.unquoted.split("/"))) and way[-1].parent:
+            del way[-1].parent.entries[way[-1].name]
+        elif self._descend(name.unquoted.split(".")):
+            path = name.unquoted.replace(".", "/")
+            raise Invalid(f'#remove {name.text} removes nothing in OpenFOAM; write #remove "{path}"')
 
     def size(self) -> int:
         """What a copy costs, counted in tokens."""

@@ -112,5 +112,5 @@ def test_limits():
 
 
 def test_functions_and_bundled_cases():
-    assert set(formula.FUNCTIONS) <= set(quoted(PARTS["Formulas"].replace("\n", " ")))
+    assert {*formula.FUNCTIONS, *formula.OWN_FUNCTIONS} <= set(quoted(PARTS["Formulas"].replace("\n", " ")))
     assert sorted(name for row in rows("Bundled cases") for name in quoted(row[0])) == bundled_cases()
