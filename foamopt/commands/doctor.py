@@ -105,11 +105,11 @@ def _solvers(installation: Installation) -> Finding:
 
 
 def _optimisers() -> Finding:
-    from foamopt.optimise.choice import is_installed
+    from foamopt.optimise.choice import is_installed, why_unusable
 
     if optional := [name for name in ("SNOPT", "IPOPT") if is_installed(name)]:
         return Finding("optimisers", "ok", ", ".join(["SLP", *optional]))
-    return Finding("optimisers", "note", "SLP only; SNOPT and IPOPT need pyoptsparse, from conda-forge")
+    return Finding("optimisers", "note", f"SLP only, as {why_unusable('IPOPT')}; see conda-forge")
 
 
 def _batch_system() -> Finding:

@@ -2,6 +2,7 @@
 
 import difflib
 import importlib.util
+import re
 from pathlib import Path
 
 from foamopt.case import model
@@ -9,7 +10,9 @@ from foamopt.errors import CaseError, PrerequisiteError
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.optimise.pyoptsparse_adapter import PyOptSparse
 from foamopt.optimise.slp import SLP
+from foamopt.optimise.snopt_options import check_snopt_options
 
+_OLDEST_PYOPTSPARSE = (2, 14, 1)  # earlier ones report a solve's end, and a missing optimiser, in other ways
 _SLP_OPTIONS = {"moveLimit": "move_limit", "tolerance": "tolerance"}
 _HOW_TO_GET = {
     "SNOPT": "SNOPT is commercial: with a licence and its source, build pyoptsparse against it as "
@@ -26,25 +29,35 @@ def choose_optimiser(entry: model.Optimiser, folder: Path) -> Optimiser:
         name = "SNOPT" if is_installed("SNOPT") else "SLP"
     if name == "SLP":
         return _slp(entry)
-    if not is_installed(name):
+    if obstacle := why_unusable(name):
         raise PrerequisiteError(
-            f"system/optimisationDict: optimiser.type is {name}, which is not installed. {_HOW_TO_GET[name]} "
+            f"system/optimisationDict: optimiser.type is {name}, but {obstacle}. {_HOW_TO_GET[name]} "
             "Or set the type to SLP, which is built in."
         )
+    if name == "SNOPT":
+        check_snopt_options(entry.options)
     return PyOptSparse(name, folder, entry.options)
 
 
 def is_installed(name: str) -> bool:
+    return why_unusable(name) is None
+
+
+def why_unusable(name: str) -> str | None:
     """pyoptsparse imports without its optimisers, so only making one tells."""
     if importlib.util.find_spec("pyoptsparse") is None:
-        return False
+        return "pyoptsparse is not installed"
     try:
         import pyoptsparse
 
+        version = pyoptsparse.__version__
+        if tuple(map(int, re.findall(r"\d+", version))) < _OLDEST_PYOPTSPARSE:
+            oldest = ".".join(map(str, _OLDEST_PYOPTSPARSE))
+            return f"pyoptsparse is {version}, and foamopt needs {oldest} or later"
         pyoptsparse.OPT(name)
-    except ImportError:
-        return False
-    return True
+    except Exception as error:  # a compiled module that does not fit its numpy can raise anything
+        return f"pyoptsparse cannot load {name} ({error})"
+    return None
 
 
 def _slp(entry: model.Optimiser) -> SLP:

@@ -11,7 +11,8 @@ from foamopt.errors import SolverError
 from foamopt.optimise.problem import Point, Problem
 
 Memory = MutableMapping[str, NDArray[Any]]
-Ending = Literal["converged", "infeasible", "stopped"]  # stopped: by a limit on the iterations
+# stalled: it found no better point, but did not meet its own test. stopped: by a limit on the iterations.
+Ending = Literal["converged", "stalled", "infeasible", "stopped"]
 
 # After this many failed solves in a row the cause is not the length of the step.
 MAX_FAILURES = 6

@@ -22,8 +22,13 @@ Options = Mapping[str, bool | int | float | str | None]
 
 _UNDEFINED, _STOP = 1, 2  # pyoptsparse's fail flags
 _ENDINGS: dict[str, dict[Ending, tuple[int, ...]]] = {
-    "SNOPT": {"converged": (1, 2, 3, 41), "infeasible": tuple(range(10, 17)), "stopped": (31, 32, 34)},
-    "IPOPT": {"converged": (0, 1, 3), "infeasible": (2, -2), "stopped": (-1, -4)},
+    "SNOPT": {
+        "converged": (1, 2),
+        "stalled": (3, 41),
+        "infeasible": tuple(range(10, 17)),
+        "stopped": (31, 32, 34),
+    },
+    "IPOPT": {"converged": (0, 1), "stalled": (3,), "infeasible": (2, -2), "stopped": (-1, -4)},
 }
 
 
@@ -108,7 +113,8 @@ class PyOptSparse:
         if ending is None or session.best is None:
             raise OptimiserError(f"{self.name} failed: {inform.message}. Its log is in {self.folder}.")
         if not session.stopped:
-            log.info("%s: %s", self.name, inform.message)
+            level = logging.WARNING if ending == "stalled" else logging.INFO
+            log.log(level, "%s ended with exit %d: %s", self.name, inform.value, inform.message)
         x = nearest_feasible(problem.variables, problem.rows, session.best.x)
         return Outcome(session.best if x is session.best.x else problem.evaluate(x), ending)
 

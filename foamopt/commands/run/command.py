@@ -99,7 +99,9 @@ def _finished(folder: Path, state: State, limit: int) -> Results | None:
     except InputError:
         return None
     status = results.summary["status"]
-    if status != "converged" and (status != "maxIterations" or limit > state.finished_within):
+    if status not in ("converged", "stalled") and (
+        status != "maxIterations" or limit > state.finished_within
+    ):
         return None
     log.info("This run has already finished; give --fresh to do it again.")
     if not (folder / REPORT).exists():
@@ -139,6 +141,8 @@ def _tell(results: Results) -> None:
             summary["iterations"],
             summary["evaluations"],
         )
+    elif summary["status"] == "stalled":
+        log.warning("%s could not improve the design further, but did not converge.", summary["optimiser"])
     else:
         log.warning(
             "stopped at the limit of %d iterations. Raise optimiser.maxIterations and run again to go on.",

@@ -14,7 +14,7 @@ from foamopt.commands.run.state import Changes, Row, Solved, State
 from foamopt.design.grayness import MARGIN
 from foamopt.errors import OptimiserError, SolverError
 from foamopt.evaluator import Evaluator
-from foamopt.optimise.optimiser import Optimiser
+from foamopt.optimise.optimiser import Optimiser, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.slp import SLP
 from foamopt.optimise.swaps import Swaps
@@ -56,7 +56,7 @@ class Course:
             if stage.iterations is None and outcome.ending == "infeasible" and problem.broken(outcome.point):
                 self._loosen_or_refuse(problem, outcome.point)
             else:
-                self._end(stage, outcome.point)
+                self._end(stage, outcome)
         return True
 
     @property
@@ -107,9 +107,9 @@ class Course:
             history=self.state.history or self._with_row("start", point.values),
         )
 
-    def _end(self, stage: Stage, point: Point) -> None:
+    def _end(self, stage: Stage, outcome: Outcome) -> None:
         """Decide what follows a stage."""
-        state, stages = self.state, self._formulation.stages
+        state, stages, point = self.state, self._formulation.stages, outcome.point
         best = Solved(density=point.density, values=dict(point.values))
         changes: Changes = {"stage": state.stage + 1, "x": point.x, "repeats": 0}
         if stage.gray_penalty:
@@ -135,6 +135,7 @@ class Course:
             "name": stage.name,
             "iterations": state.stage_iterations,
             "objective": best["values"]["objective"],
+            "ending": outcome.ending,
         }
         self._memory = dict(self._optimiser_of(stage).carry_over(self._memory))
         self._commit(best=best, stage_iterations=0, stages=[*state.stages, record], **changes)

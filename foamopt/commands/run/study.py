@@ -54,6 +54,8 @@ class Study:
             course = Course(formulation, self._evaluator, optimiser, state, self._keep, show)
             status = "converged" if course.follow() else "maxIterations"
             state = course.state
+            if status == "converged" and any(stage.get("ending") == "stalled" for stage in state.stages):
+                status = "stalled"
             assert state.best is not None
             optimised = state.optimised or self._solved_afresh(state.best["density"])
             # Last of all, so that its fields are those left for ParaView.
