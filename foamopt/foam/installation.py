@@ -25,13 +25,14 @@ class Installation:
     @property
     def variables(self) -> dict[str, str]:
         """What OpenFOAM's programs need on top of the user's environment."""
-        return {"WM_PROJECT_DIR": str(self.project)}
+        # A site's controlDict may choose collated files, which have no folder for each rank.
+        return {"WM_PROJECT_DIR": str(self.project), "FOAM_FILEHANDLER": "uncollated"}
 
     @property
     def environment(self) -> dict[str, str]:
         """The whole environment for OpenFOAM's programs."""
         # These would change the layout of the files, or turn a clean error into a core dump.
-        unwanted = ("FOAM_FILEHANDLER", "FOAM_IORANKS", "FOAM_ABORT")
+        unwanted = ("FOAM_IORANKS", "FOAM_ABORT")
         return {name: value for name, value in os.environ.items() if name not in unwanted} | self.variables
 
 
@@ -64,7 +65,8 @@ def install_command(packages: list[str]) -> str:
 
 def _sourced(project: Path) -> Installation:
     otherwise = "or use a shell without WM_PROJECT_DIR, where foamopt takes Debian's package"
-    if not (project / "etc/controlDict").is_file():
+    # openfoam.org's newest releases have configDict in place of controlDict.
+    if not any((project / "etc" / name).is_file() for name in ("controlDict", "configDict")):
         raise PrerequisiteError(
             f"WM_PROJECT_DIR is {project}, which is not an OpenFOAM installation. "
             f"Source the etc/bashrc of one, {otherwise}."
@@ -72,8 +74,8 @@ def _sourced(project: Path) -> Installation:
     release = _release(project)
     if int(release.get("api", 0)) < _OLDEST_API:
         raise PrerequisiteError(
-            f"The OpenFOAM in {project} is not an openfoam.com release from v{_OLDEST_API} on; those of "
-            f"openfoam.org and foam-extend have another C++ interface. Source one that is, {otherwise}."
+            f"{project} holds {_name_of_other(release)}, which has another C++ interface. "
+            f"Source an openfoam.com release from v{_OLDEST_API} on, {otherwise}."
         )
     if os.environ.get("WM_PRECISION_OPTION", "DP") != "DP":
         raise PrerequisiteError(
@@ -83,6 +85,15 @@ def _sourced(project: Path) -> Installation:
     options = [os.environ.get(name, "") for name in ("WM_OPTIONS", "WM_MPLIB")]
     identity = _identity(str(project), release["api"], release.get("patch", ""), *options)
     return Installation(f"v{release['api']}", project, True, identity)
+
+
+def _name_of_other(release: Mapping[str, str]) -> str:
+    version = f"v{release['api']}" if "api" in release else os.environ.get("WM_PROJECT_VERSION", "")
+    if re.fullmatch(r"v\d{4}\+?", version):
+        return f"openfoam.com's {version}"
+    if os.environ.get("WM_FORK") == "extend":
+        return f"foam-extend {version}"
+    return f"openfoam.org's OpenFOAM-{version}".removesuffix("-")
 
 
 def _release(project: Path) -> Mapping[str, str]:

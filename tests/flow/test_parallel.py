@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+import foamopt
 from benchmarks.writing import phase, soil, van_genuchten
 from foamopt import Evaluator, load_case
 from foamopt.foam.decomposition import bisect
 from foamopt.foam.fields import read_labels
-from foamopt.resources import BUNDLED_CASES
+from foamopt.resources import BUNDLED_CASES, cache_folder
 
 SOILS = soil("fine", 0.08, 0.43, 1, van_genuchten(0.036, 2.2)) + soil(
     "coarse", 0.06, 0.41, 4, van_genuchten(0.075, 3)
@@ -71,3 +72,17 @@ def test_bisection_shares_the_work(ranks, shape):
     work = 0.03 + np.exp(-centres[:, 0] / 5)
     shares = np.bincount(bisect(centres, work, ranks), work)
     np.testing.assert_allclose(shares, work.sum() / ranks, rtol=0.05)
+
+
+@pytest.mark.parametrize("whose", ["user", "case"])
+def test_collated_files_in_a_controldict_do_not_reach_the_solvers(tmp_path, monkeypatch, whose):
+    case = foamopt.new(tmp_path / "case", "soil_column")
+    (case / "system/decomposeParDict").write_text("numberOfSubdomains 2;")
+    serial = foamopt.simulate(case).summary["stored"]
+    monkeypatch.setenv("FOAMOPT_CACHE", str(cache_folder()))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / ".OpenFOAM").mkdir()
+    folder = tmp_path / ".OpenFOAM" if whose == "user" else case / "system"
+    (folder / "controlDict").write_text("OptimisationSwitches { fileHandler collated; }")
+    summary = foamopt.simulate(foamopt.load_case(case, allow_code=True), cores=2).summary
+    assert (summary["ranks"], summary["stored"]) == (2, pytest.approx(serial))

@@ -143,6 +143,24 @@ def test_a_sourced_openfoam_wins_but_must_be_from_openfoam_com(monkeypatch, tmp_
         find_installation()
 
 
+@pytest.mark.parametrize(
+    ("file", "variables", "name"),
+    [
+        ("configDict", {"WM_PROJECT_VERSION": "dev"}, "openfoam.org's OpenFOAM-dev"),
+        ("controlDict", {"WM_PROJECT_VERSION": "11"}, "openfoam.org's OpenFOAM-11"),
+        ("controlDict", {"WM_PROJECT_VERSION": "v1806"}, "openfoam.com's v1806"),
+        ("controlDict", {"WM_PROJECT_VERSION": "5.0", "WM_FORK": "extend"}, "foam-extend 5.0"),
+    ],
+)
+def test_another_openfoam_is_named_with_the_cure(monkeypatch, tmp_path, file, variables, name):
+    (tmp_path / "etc").mkdir()
+    (tmp_path / "etc" / file).touch()
+    for variable, value in {"WM_PROJECT_DIR": str(tmp_path), **variables}.items():
+        monkeypatch.setenv(variable, value)
+    with pytest.raises(PrerequisiteError, match=f"holds {name}, .* Source an openfoam.com release"):
+        find_installation()
+
+
 def test_a_damaged_tarball_is_refused(monkeypatch, tmp_path):
     if find_installation().sourced:
         pytest.skip("a sourced OpenFOAM has its own headers")
