@@ -1,13 +1,14 @@
 """What a batch job asks for, and its script."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from foamopt.cluster.schedulers import SCHEDULERS
 from foamopt.errors import InputError
 
-SCHEDULERS = ("slurm", "pbs")
 _LONGEST_MARGIN = 120
 _SHORTEST_MARGIN = 5
 
@@ -33,6 +34,11 @@ class BatchJob:
     @property
     def seconds(self) -> int:
         return _seconds(self.time)
+
+    @property
+    def clock_time(self) -> str:
+        minutes, seconds = divmod(self.seconds, 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
     @property
     def margin(self) -> int:
@@ -64,7 +70,7 @@ class BatchJob:
             problems += [
                 f"--directive is {line!r}: give one option on one line, such as --directive=--mem=8G"
                 for line in self.directives
-                if not (line.startswith("-") and line.isprintable())
+                if not (line.startswith("-") and line.isprintable() and _has_whole_quotes(line))
             ]
         if self.continuations < 0:
             problems.append(f"--continuations is {self.continuations}: give 0 or more.")
@@ -77,18 +83,26 @@ def job_script(
     """A script that runs `command` in `folder`, with the arguments `first_only` added in the first job."""
     from foamopt.templating import render
 
-    minutes, seconds = divmod(job.seconds, 60)
+    scheduler = SCHEDULERS[job.scheduler]
+    # Directives cannot be quoted, so the name keeps only harmless characters.
+    name = "foamopt-" + re.sub(r"[^A-Za-z0-9_.-]", "_", name)[:40]
     return render(
-        f"batch/{job.scheduler}.sh",
+        "batch/job.sh",
         job=job,
-        # Directives cannot be quoted, so the name keeps only harmless characters.
-        name="foamopt-" + re.sub(r"[^A-Za-z0-9_.-]", "_", name)[:40],
-        time=f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}",
+        scheduler=scheduler,
+        directives=[*scheduler.own_options(name, job), *scheduler.request(job)],
         command=command,
         first_only=first_only,
         cache=str(cache),
         folder=str(folder),
     )
+
+
+def _has_whole_quotes(line: str) -> bool:
+    try:
+        return bool(shlex.split(line))
+    except ValueError:
+        return False
 
 
 def _seconds(time: str) -> int:

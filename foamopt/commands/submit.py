@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from foamopt.cluster.job import SCHEDULERS, BatchJob, job_script
+from foamopt.cluster.job import BatchJob, job_script
+from foamopt.cluster.schedulers import SCHEDULERS, Slurm
 from foamopt.errors import CaseError, InputError, PrerequisiteError
 from foamopt.foam.build import build
 from foamopt.loading import load_case, open_case
@@ -80,14 +81,14 @@ def submit(
             require_same(stored["identity"], identify(loaded), folder)
         path.parent.mkdir(exist_ok=True)
         write_whole(path, script)
-    job_id = _sbatch(path)
+    job_id = _sbatch(job, path)
     log.info("Submitted job %s; its log will be %s", job_id, path.with_name(f"job-{job_id}.log"))
     return Submission(script, job_id)
 
 
-def _sbatch(script: Path) -> str:
+def _sbatch(job: BatchJob, script: Path) -> str:
     answer = subprocess.run(
-        ["sbatch", "--parsable", script.name],
+        [*Slurm().command(job), "--parsable", script.name],
         cwd=script.parent,
         stdin=subprocess.DEVNULL,
         capture_output=True,

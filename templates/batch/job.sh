@@ -1,14 +1,21 @@
 #!/bin/bash
-{% block directives %}{% endblock %}
+{% for directive in directives %}
+{{ scheduler.prefix }} {{ directive }}
+{% endfor %}
 
 # Written by `foamopt submit`. Shortly before its time limit, or on SIGUSR1, the job stops the run
 # and queues a continuation, which starts from the checkpoint.
-{% block job_number %}{% endblock %}
+job_number={{ scheduler.job_number }}
+set --  # OpenFOAM's bashrc would read the arguments as its own
 last_job={{ job.continuations + 1 }}
 script=$(realpath "$0")
 out_of_time=
 trap 'out_of_time=yes' USR1
-{% block warning %}{% endblock %}
+{% if not scheduler.warns_of_limit %}
+
+# The scheduler gives no warning of the time limit, so the job keeps its own clock.
+(while [ "$SECONDS" -lt {{ job.seconds - job.margin }} ] && kill -0 $$; do sleep 1; done; kill -USR1 $$) &>/dev/null &
+{% endif %}
 
 cd {{ folder | shell }} || exit 2
 export FOAMOPT_CACHE={{ cache | shell }}
@@ -18,7 +25,7 @@ export FOAMOPT_CACHE={{ cache | shell }}
 
 foamopt=({{ command | map("shell") | join(" ") }})
 {% if first_only %}
-if [ "$job_number" = 1 ] && [ -z "${SLURM_RESTART_COUNT:-}" ]; then
+if [ "$job_number" = 1 ] && [ "${SLURM_RESTART_COUNT:-0}" = 0 ]; then
     foamopt+=({{ first_only | map("shell") | join(" ") }})
 fi
 {% endif %}
@@ -45,4 +52,4 @@ if [ "$job_number" -ge "$last_job" ]; then
     exit "$status"
 fi
 echo "foamopt: stopped before the time limit; queueing a continuation"
-{% block continuation %}{% endblock %}
+{{ scheduler.continuation(job) }}

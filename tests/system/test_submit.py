@@ -47,6 +47,7 @@ def test_times_are_read_as_slurm_reads_them(time, seconds):
         {"partition": "a\necho b"},
         {"account": "a b"},
         {"directives": ["--mem=1\necho b"]},
+        {"directives": ["--comment='a"]},
         {"setup": "module load openfoam"},
         {"continuations": -1},
     ],
@@ -88,7 +89,16 @@ def test_a_job_continues_a_bounded_number_of_times_and_is_fresh_only_once(tmp_pa
     assert chain.read("arguments") == ["Zoë's `pad` $(here)", "--fresh"]
     assert chain.status_after(2, signal.SIGUSR1) == 143
     assert chain.read("arguments") == ["Zoë's `pad` $(here)"]
-    assert chain.read("queued") == [f"--dependency=afterany:7 {tmp_path / 'job.sh'} 2"]
+    (queued,) = chain.read("queued")
+    assert queued.endswith(f" --dependency=afterany:7 {tmp_path / 'job.sh'} 2")
+
+
+@pytest.mark.parametrize(("count", "is_fresh"), [("0", True), ("1", False)])
+def test_only_a_restart_count_above_0_drops_fresh(tmp_path, monkeypatch, count, is_fresh):
+    monkeypatch.setenv("SLURM_RESTART_COUNT", count)
+    chain = Chain(tmp_path, BatchJob(), "")
+    assert chain.start().wait() == 0
+    assert ("--fresh" in chain.read("arguments")) == is_fresh
 
 
 def test_a_cancelled_job_does_not_continue(tmp_path):
@@ -121,7 +131,10 @@ def test_a_real_slurm_job_on_two_ranks_is_stopped_and_continues(tmp_path):
         assert refused.returncode == 2
         assert "invalid partition" in refused.stderr.lower()
 
-        submitted = pad.call("submit", "--tasks=2", "--time=30", "--fresh", "--setup=echo site set-up")
+        # What was typed beats these, in the continuation too.
+        pad.environment |= {"SBATCH_PARTITION": "none", "SBATCH_ACCOUNT": "site", "SBATCH_TIMELIMIT": "5"}
+        typed = ["--partition=short", "--account=mine", "--time=30", "--directive=--comment='a b'"]
+        submitted = pad.call("submit", "--tasks=2", *typed, "--fresh", "--setup=echo site set-up")
         assert submitted.returncode == 0, submitted.stderr
         first = slurm("squeue", "--noheader", "--format=%i")
         pad.wait_until_stuck(ranks=2)
@@ -132,6 +145,9 @@ def test_a_real_slurm_job_on_two_ranks_is_stopped_and_continues(tmp_path):
 
         logs = sorted((pad.out / "jobs").glob("job-*.log"))
         assert [slurm.state(log.stem.removeprefix("job-")) for log in logs] == ["COMPLETED"] * 2
+        for log in logs:
+            shown = slurm("scontrol", "show", "job", log.stem.removeprefix("job-"))
+            assert all(part in shown for part in ("Account=mine", "TimeLimit=00:30:00", "Comment=a b"))
         changed = pad.call("submit", "--set=flowDict.initial.head=-5")
         assert changed.returncode == 2
         assert "flowDict.initial.head" in changed.stderr
