@@ -12,7 +12,7 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
-from foamopt.cluster.allocation import current_allocation
+from foamopt.cluster.allocation import spans_nodes
 from foamopt.design.probes import sample
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
@@ -59,8 +59,7 @@ class Evaluator:
         self.openfoam_version = toolchain.version
         self.solves = 0
         # Solves that start side by side would all land on the first node of a batch job.
-        allocation = current_allocation()
-        self._workers = 1 if allocation and allocation.nodes > 1 else min(cores, len(case.load_cases))
+        self._workers = 1 if spans_nodes() else min(cores, len(case.load_cases))
         self._on_disk: Evaluation | None = None
 
         def prepare(flow: LoadCase) -> FlowCase:

@@ -13,6 +13,7 @@ class Allocation:
     scheduler: str
     cores: int
     nodes: int
+    node_file: Path | None = None  # for an MPI that cannot ask the scheduler
 
 
 def current_allocation() -> Allocation | None:
@@ -22,6 +23,11 @@ def current_allocation() -> Allocation | None:
     if "PBS_JOBID" in os.environ:
         return _pbs()
     return None
+
+
+def spans_nodes() -> bool:
+    allocation = current_allocation()
+    return allocation is not None and allocation.nodes > 1
 
 
 def available_cores(requested: int | None) -> int:
@@ -53,11 +59,12 @@ def _slurm() -> Allocation:
 
 def _pbs() -> Allocation:
     try:
-        hosts = Path(os.environ["PBS_NODEFILE"]).read_text().split()  # a line for each rank
+        node_file = Path(os.environ["PBS_NODEFILE"])
+        hosts = node_file.read_text().split()  # a line for each rank
     except (KeyError, OSError):
-        hosts = []
+        node_file, hosts = None, []
     cores = len(hosts) if len(hosts) > 1 else _count("NCPUS") or _count("PBS_NP") or 1
-    return Allocation("PBS", cores, len(set(hosts)) or 1)
+    return Allocation("PBS", cores, len(set(hosts)) or 1, node_file)
 
 
 def _count(variable: str) -> int:

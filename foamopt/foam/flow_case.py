@@ -5,12 +5,14 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Case, LoadCase
+from foamopt.cluster.shared_files import read_when_visible
 from foamopt.design.mesh import MeshMap
 from foamopt.dictionary import formula
 from foamopt.dictionary.folders import time_names
@@ -156,12 +158,12 @@ class FlowCase:
         for part, cells in parts.items():
             write_field(part / name, values[cells], self._constraints, length_power=length_power)
 
-    def _read(self, name: str, read: Callable[[Path, int], Floats], error: type[SolverError]) -> Floats:
+    def _read(self, name: str, read: Callable[..., Floats], error: type[SolverError]) -> Floats:
         values = np.empty(len(self.mesh.volumes))
         log = self.folder / f"log.{_ADJOINT if error is AdjointError else _FORWARD}"
         for part, cells in self._parts.items():
             try:
-                values[cells] = read(part / name, len(cells))
+                values[cells] = read_when_visible(part / name, partial(read, cells=len(cells)))
             except ValueError as cause:
                 raise error(f"{cause}\nThe log is {log}") from cause
         return values

@@ -49,8 +49,11 @@ def launch(
     if not shutil.which(program, path=environment.get("PATH")):
         raise PrerequisiteError(f"{program} is not on the PATH. Run `foamopt doctor` to see what is missing.")
     command = [program, *arguments]  # by name: OpenFOAM refuses a space in its own path too
+    settings = mpi.forwarded(environment) if ranks > 1 else []
     if not is_plain(folder) and _WORKING_FOLDER.exists():
-        command = ["env", f"PWD={_WORKING_FOLDER}", *command]
+        settings.append(f"PWD={_WORKING_FOLDER}")
+    if settings:
+        command = ["env", *settings, *command]
     if ranks > 1:
         command = [*mpi.launcher(environment), "-n", str(ranks), *command, "-parallel"]
         environment = mpi.settings() | environment

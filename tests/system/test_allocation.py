@@ -1,10 +1,15 @@
 import os
+import shutil
+from pathlib import Path
 
+import numpy as np
 import pytest
 
+from foamopt.cluster import shared_files
 from foamopt.cluster.allocation import available_cores
 from foamopt.errors import InputError
 from foamopt.foam import mpi
+from foamopt.foam.fields import read_state, write_field
 
 
 @pytest.fixture(autouse=True)
@@ -44,3 +49,31 @@ def test_several_nodes_keep_their_network(monkeypatch, tmp_path):
 def test_no_cores_is_refused():
     with pytest.raises(InputError, match="--np"):
         available_cores(0)
+
+
+def test_a_file_from_another_node_is_waited_for_but_not_for_ever(monkeypatch, tmp_path):
+    path, listed = tmp_path / "0/h", []
+    write_field(tmp_path / "h", np.arange(3.0), {})
+    path.parent.mkdir()
+
+    def read(path):
+        return read_state(path, 3)
+
+    def listing(folder):
+        """As on NFS, the file appears only when its folder is read again."""
+        listed.append(folder)
+        if listed.count(path.parent) == 2:
+            shutil.copy(tmp_path / "h", path)
+        return iter(())
+
+    monkeypatch.setattr(Path, "iterdir", listing)
+    with pytest.raises(ValueError, match="missing"):
+        shared_files.read_when_visible(path, read)
+    assert not listed
+
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    monkeypatch.setenv("SLURM_JOB_NUM_NODES", "2")
+    assert shared_files.read_when_visible(path, read).tolist() == [0, 1, 2]
+    monkeypatch.setattr(shared_files, "PATIENCE_SECONDS", 0.1)
+    with pytest.raises(ValueError, match="missing"):
+        shared_files.read_when_visible(path.with_name("absent"), read)
