@@ -44,13 +44,13 @@ def doctor() -> list[Finding]:
 def _python() -> Iterator[Finding]:
     yield Finding("foamopt", "ok", f"{__version__} on Python {platform.python_version()} ({sys.executable})")
     try:
-        requirements = [line for line in metadata.requires("foamopt") or [] if ";" not in line]
+        requirements = [line for line in metadata.requires("foamopt") or [] if "extra ==" not in line]
     except metadata.PackageNotFoundError:
         yield Finding(
             "packages", "note", "not checked, since foamopt itself is not installed: run ./Allwmake"
         )
         return
-    names = [re.split(r"[^\w.-]", line)[0] for line in requirements]
+    names = list(dict.fromkeys(re.split(r"[^\w.-]", line)[0] for line in requirements))
     if absent := [name for name in names if not any(metadata.distributions(name=name))]:
         yield Finding("packages", "missing", f"run: {sys.executable} -m pip install {' '.join(absent)}")
     else:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import foamopt
-from foamopt import verification as command
 from foamopt.cli import main
+from foamopt.commands import verify as command
 from foamopt.errors import ForwardError, InputError, SolverError
 from foamopt.foam.refinement import varying_axes
 from foamopt.results.verification_file import Trial, Verification

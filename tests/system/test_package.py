@@ -3,8 +3,12 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib import metadata
 from pathlib import Path
+
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 DATA = ("foam_solvers", "templates", "cases")
@@ -29,3 +33,11 @@ def test_the_wheel_carries_the_data_and_no_results_or_build_products(tmp_path):
         names = set(wheel.namelist())
     assert {name for name in names if name.startswith("foamopt/data/")} == expected
     assert {"foamopt/py.typed", "foamopt/results/folder.py"} < names
+
+
+def test_every_dependency_has_a_floor_that_this_environment_meets():
+    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    for requirement in map(Requirement, lines):
+        assert [bound.operator for bound in requirement.specifier] == [">="], requirement
+        if requirement.marker is None or requirement.marker.evaluate():
+            assert metadata.version(requirement.name) in requirement.specifier
