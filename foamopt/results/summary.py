@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from foamopt.case.model import Case
+from foamopt.notices import kept_warnings
 from foamopt.results.flow import FinalState, Flow
 from foamopt.storage.files import write_whole
 from foamopt.version import __version__
@@ -18,6 +19,7 @@ FORMAT = 1
 def write_summary(folder: Path, case: Case, status: str, entries: Mapping[str, Any]) -> None:
     """`entries` may hold "versions", to which foamopt's own is added."""
     summary = {"format": FORMAT, "status": status, "units": asdict(case.units), **entries}
+    summary["warnings"] = kept_warnings()
     summary["versions"] = {"foamopt": __version__, **entries.get("versions", {})}
     write_whole(folder / SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
