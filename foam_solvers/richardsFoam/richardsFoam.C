@@ -24,16 +24,37 @@ Description
 #include "sigFpe.H"
 
 #include "diagnosis.H"
-#include "fieldIO.H"
 #include "flowRecord.H"
 #include "heldSteps.H"
+#include "meshSurvey.H"
 #include "nonlinearSolver.H"
+#include "refineCells.H"
 #include "stopwatch.H"
 #include "timeStepper.H"
 #include "trajectory.H"
 
 using namespace Foam;
 using namespace Foam::richards;
+
+//- Whether an option asked for work on the mesh in place of a solve
+static bool doMeshTask(const argList& args, polyMesh& mesh)
+{
+    if (args.found("refine"))
+    {
+        refineCells(mesh);
+    }
+    else if (args.found("survey"))
+    {
+        writeSurvey(mesh, args.get<vector>("survey"));
+    }
+    else if (args.found("geometry"))
+    {
+        writeGeometry(mesh);
+    }
+
+    return args.count({"refine", "survey", "geometry"});
+}
+
 
 int main(int argc, char *argv[])
 {
@@ -44,6 +65,8 @@ int main(int argc, char *argv[])
     argList::addBoolOption("noFields", "Write no fields");
     argList::addBoolOption("noTrajectory", "Store nothing for the adjoint");
     argList::addBoolOption("geometry", "Only write the mesh's geometry");
+    argList::addOption("survey", "down", "As -geometry, with faces and depths");
+    argList::addBoolOption("refine", "Only split the mesh's cells");
 
     #include "setRootCase.H"
     #include "createTime.H"
@@ -54,19 +77,16 @@ int main(int argc, char *argv[])
     // Files keep every digit; the log need not
     Sout.precision(8);
 
-    const polyMesh mesh
+    polyMesh mesh
     (
         IOobject(polyMesh::defaultRegion, "0", runTime, IOobject::MUST_READ)
     );
 
-    if (args.found("geometry"))
+    if (doMeshTask(args, mesh))
     {
-        writeGeometry(mesh);
         Info<< "End\n" << endl;
         return 0;
     }
-
-    checkOrthogonality(mesh);
 
     const flowProblem problem(mesh);
     const label lastPhase = problem.phaseIndex

@@ -137,6 +137,31 @@ void wetMatrix::sweepUp(UList<scalar>& x) const
 }
 
 
+void wetMatrix::addWide(UList<scalar>& result) const
+{
+    const UList<label>& cells = region_.cells();
+    const label nCells = region_.graph().nCells();
+
+    byCell_.setSize(region_.graph().nWithGhosts());
+    product_.setSize(byCell_.size());
+    byCell_ = 0;
+    product_ = 0;
+
+    forAll(cells, row)
+    {
+        byCell_[cells[row]] = swept_[row]*(transposed_ ? 1 : inversePivot_[row]);
+    }
+    std::copy(ghostValues_.begin(), ghostValues_.end(), &byCell_[0] + nCells);
+
+    wide->addProduct(byCell_, transposed_, product_);
+
+    forAll(cells, row)
+    {
+        result[row] += product_[cells[row]]*(transposed_ ? inversePivot_[row] : 1);
+    }
+}
+
+
 void wetMatrix::apply(const UList<scalar>& x, UList<scalar>& result) const
 {
     std::copy(x.begin(), x.end(), swept_.begin());
@@ -163,6 +188,10 @@ void wetMatrix::apply(const UList<scalar>& x, UList<scalar>& result) const
     for (const coupling& entry : ghosts_)
     {
         result[entry.to] += entry.value*ghostValues_[entry.from];
+    }
+    if (wide)
+    {
+        addWide(result);
     }
 
     sweepDown(result);

@@ -17,6 +17,23 @@ namespace Foam
 namespace richards
 {
 
+//- Couplings beyond the links, which the preconditioner leaves out
+class wideCoupling
+{
+public:
+
+    virtual ~wideCoupling() = default;
+
+    //- Add the product with x. Both are by cell, x with its ghosts. Collective.
+    virtual void addProduct
+    (
+        const scalarList& x,
+        const bool transposed,
+        scalarList& result
+    ) const = 0;
+};
+
+
 class wetMatrix
 {
 public:
@@ -28,6 +45,8 @@ public:
     //  owner during the step, by the two heads [m2]
     DynamicList<scalar> byOwn;
     DynamicList<scalar> byNei;
+
+    const wideCoupling* wide = nullptr;
 
 private:
 
@@ -49,10 +68,13 @@ private:
     DynamicList<coupling> ghosts_;
 
     mutable DynamicList<scalar> r_, shadow_, p_, v_, t_, x_, swept_;
-    mutable scalarList ghostValues_;
+    mutable scalarList ghostValues_, byCell_, product_;
 
     void sweepDown(UList<scalar>& x) const;
     void sweepUp(UList<scalar>& x) const;
+
+    //- Add the wide coupling's part of the preconditioned operator
+    void addWide(UList<scalar>& result) const;
 
     //- The preconditioned operator
     void apply(const UList<scalar>& x, UList<scalar>& result) const;
@@ -76,7 +98,8 @@ public:
         const label maxIterations
     ) const;
 
-    //- Subtract (the transpose) x from a source; x by cell, with ghosts
+    //- Subtract (the transpose of the links and the diagonal) x from a source;
+    //  x by cell, with ghosts
     void subtractTransposed(const scalarList& x, UList<scalar>& source) const;
 };
 

@@ -6,11 +6,9 @@
 #include "localIOdictionary.H"
 #include "polyMesh.H"
 #include "syncTools.H"
-#include "unitConversion.H"
 
 #include <cerrno>
 #include <cstring>
-#include <fstream>
 
 namespace Foam
 {
@@ -93,45 +91,6 @@ public:
     }
 };
 
-
-template<class Type>
-void writeRaw(const fileName& path, const UList<Type>& values)
-{
-    std::ofstream file(path, std::ios::binary);
-    file.write
-    (
-        reinterpret_cast<const char*>(values.cdata()),
-        values.size()*sizeof(Type)
-    );
-    file.close();
-
-    if (!file)
-    {
-        writeFailed(path);
-    }
-}
-
-
-//- The largest angle between a face's normal and the line across it [deg]
-scalar nonOrthogonality(const polyMesh& mesh)
-{
-    const vectorField& centres = mesh.cellCentres();
-    const vectorField& areas = mesh.faceAreas();
-
-    scalar cosine = 1;
-    forAll(mesh.faceNeighbour(), face)
-    {
-        const vector d =
-            centres[mesh.faceNeighbour()[face]]
-          - centres[mesh.faceOwner()[face]];
-
-        cosine = min(cosine, (d & areas[face])/(mag(d)*mag(areas[face])));
-    }
-    reduce(cosine, minOp<scalar>());
-
-    return radToDeg(std::acos(max(cosine, scalar(-1))));
-}
-
 } // End anonymous namespace
 
 
@@ -213,70 +172,6 @@ void writeFailed(const fileName& path)
     FatalErrorInFunction
         << "Cannot write " << path << ": " << std::strerror(cause)
         << exit(FatalError);
-}
-
-
-void writeGeometry(const polyMesh& mesh)
-{
-    if (Pstream::parRun())
-    {
-        FatalErrorInFunction
-            << "Run -geometry without -parallel" << exit(FatalError);
-    }
-
-    const fileName folder = outputFolder(mesh, "geometry");
-
-    writeRaw(folder/"cellCentres", mesh.cellCentres());
-    writeRaw(folder/"cellVolumes", mesh.cellVolumes());
-
-    OFstream index(folder/"index");
-    index.precision(17);
-    index
-        << "labelBytes " << label(sizeof(label)) << nl
-        << "nonOrthogonality " << nonOrthogonality(mesh) << nl;
-
-    for (const point& corner : {mesh.bounds().min(), mesh.bounds().max()})
-    {
-        index
-            << "corner " << corner.x() << ' ' << corner.y() << ' '
-            << corner.z() << nl;
-    }
-
-    for (const polyPatch& patch : mesh.boundaryMesh())
-    {
-        index<< "patch " << patch.name() << ' ' << patch.type() << nl;
-        writeRaw
-        (
-            folder/("patch" + Foam::name(patch.index())),
-            vectorField(patch.faceCentres())
-        );
-    }
-
-    for (const cellZone& zone : mesh.cellZones())
-    {
-        index<< "zone " << zone.name() << nl;
-        writeRaw<label>(folder/("zone" + Foam::name(zone.index())), zone);
-    }
-
-    index.flush();
-    if (!index.good())
-    {
-        writeFailed(index.name());
-    }
-}
-
-
-void checkOrthogonality(const polyMesh& mesh)
-{
-    const scalar angle = nonOrthogonality(mesh);
-
-    if (angle > 1)
-    {
-        WarningInFunction
-            << "The mesh is up to " << angle << " degrees from orthogonal."
-            << " Fluxes are not corrected for this: on such faces they miss"
-            << " a part of the gradient along the face" << nl << endl;
-    }
 }
 
 } // End namespace richards

@@ -53,13 +53,6 @@ fileName outputFolder(const polyMesh& mesh, const word& name);
 //- Stop, saying that a file could not be written and why
 void writeFailed(const fileName& path);
 
-//- Write the centres and volumes of the cells, the centres of the boundary
-//  faces, the zones and an index of them all to postProcessing/geometry
-void writeGeometry(const polyMesh& mesh);
-
-//- Warn where the line between two cells is not normal to their face
-void checkOrthogonality(const polyMesh& mesh);
-
 } // End namespace richards
 } // End namespace Foam
 

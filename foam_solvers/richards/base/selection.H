@@ -14,20 +14,21 @@ namespace Foam
 namespace richards
 {
 
-//- The constructor in a run-time selection table that the entry "type" names
+//- The constructor in a run-time selection table that an entry names
 template<class Table>
 typename Table::mapped_type selectType
 (
     const Table& table,
-    const dictionary& dict
+    const dictionary& dict,
+    const word& entry = "type"
 )
 {
-    const word type(dict.get<word>("type"));
+    const word type(dict.get<word>(entry));
 
     if (!table.found(type))
     {
         FatalIOErrorInFunction(dict)
-            << "Unknown type " << type << ". Use one of "
+            << "Unknown " << entry << ' ' << type << ". Use one of "
             << table.sortedToc() << exit(FatalIOError);
     }
 

@@ -5,94 +5,88 @@ namespace Foam
 namespace richards
 {
 
-sloped boundarySite::conductivityAt
-(
-    const scalar head,
-    const bool inwards,
-    const material& one
-) const
+faceInflow boundarySite::underHead(const scalar head) const
 {
-    const scalar atBoundary = one(head).conductivity.value;
+    const conduction through = scheme_.toHead(face_, head);
+    const scalar drive = head - at_.state[face_.cell].h + face_.rise;
 
-    if (inwards && scheme_ != faceScheme::integral)
+    faceInflow flow
     {
-        return {atBoundary, 0};
-    }
-    if (scheme_ == faceScheme::upwind)
-    {
-        return one(h_).conductivity;
-    }
-
-    const twoSided mean = one.meanConductivity(h_, head);
-    if (scheme_ == faceScheme::integral)
-    {
-        return {mean.value, mean.byOwn};
-    }
-
-    // At its own head a boundary far drier than its cell would seal itself.
-    // So outflow turns smoothly to the mean, once that is many times larger.
-    const scalar gap = max(1 - atBoundary/mean.value, scalar(0));
-    const scalar turned = sqr(pow4(gap));
-
-    return
-    {
-        atBoundary + turned*gap*mean.value,
-        turned*(9 - 8*gap)*mean.byOwn
+        faceInflow::head,
+        head,
+        face_.shape*through.K*drive,
+        face_.shape*(exactSlope_ ? through.byOwn : -through.K),
+        false,
+        {1, 0, 0}
     };
-}
 
-
-sloped boundarySite::perDensity
-(
-    const faceInflow& flow,
-    const material& one
-) const
-{
-    if (flow.by == faceInflow::prescribed)
+    if (skew_)
     {
-        return {0, 0};
-    }
+        const outflowLimit limited
+        (
+            flow.value, skew_->cross, face_.area*skew_->supply.value, VGREAT
+        );
 
-    const scalar exact = exactSlope_ ? 1 : 0;
-
-    if (flow.by == faceInflow::gravity)
-    {
-        const scalar saturated =
-            one.K0().z()*face_.area*min(face_.normal.z(), scalar(0));
-        const sloped K = one(h_).conductivity;
-
-        return {saturated*K.value, exact*saturated*K.slope};
-    }
-
-    const scalar drive = flow.boundaryHead - h_ + face_.rise;
-    const sloped K = conductivityAt(flow.boundaryHead, drive > 0, one);
-
-    const vector direction = cmptMultiply(face_.normal, face_.normal);
-    const scalar saturated = face_.shape*(one.K0() & direction);
-
-    return
-    {
-        saturated*K.value*drive,
-        saturated*(exact*K.slope*drive - K.value)
-    };
-}
-
-
-faceInflow boundarySite::mixed(faceInflow flow) const
-{
-    const scalar* rho = medium_.densities(face_.cell);
-
-    forAll(medium_.materials(), i)
-    {
-        if (rho[i] != 0)
-        {
-            const sloped share = perDensity(flow, medium_.materials()[i]);
-            flow.value += rho[i]*share.value;
-            flow.slope += rho[i]*share.slope;
-        }
+        flow.value = limited.flow;
+        flow.parts = limited.by;
+        flow.slope =
+            limited.by.twoPoint*flow.slope
+          + limited.by.supply*face_.area*skew_->supply.slope;
     }
 
     return flow;
+}
+
+
+faceInflow boundarySite::underGravity() const
+{
+    const scalar* rho = at_.medium.densities(face_.cell);
+    faceInflow flow{faceInflow::gravity, 0, 0, 0, false, {1, 0, 0}};
+
+    at_.medium.forMaterials<false>
+    (
+        face_.cell,
+        at_.state[face_.cell].h,
+        [&](const label i, const material& one, const material::sample& at)
+        {
+            flow.value += rho[i]*drainage(one)*at.conductivity.K;
+            flow.slope += rho[i]*drainage(one)*at.conductivity.slope*exactSlope_;
+        }
+    );
+
+    return flow;
+}
+
+
+void boundarySite::addSensitivity
+(
+    const faceInflow& flow,
+    const scalar worth,
+    scalarList& sensitivity
+) const
+{
+    const label n = at_.medium.materials().size();
+
+    if (flow.by == faceInflow::head)
+    {
+        scheme_.addSensitivity
+        (
+            face_, flow.boundaryHead, worth*face_.shape, sensitivity
+        );
+    }
+    else if (flow.by == faceInflow::gravity)
+    {
+        at_.medium.forMaterials<true>
+        (
+            face_.cell,
+            at_.state[face_.cell].h,
+            [&](const label i, const material& one, const material::sample& at)
+            {
+                sensitivity[face_.cell*n + i] +=
+                    worth*drainage(one)*at.conductivity.K;
+            }
+        );
+    }
 }
 
 } // End namespace richards

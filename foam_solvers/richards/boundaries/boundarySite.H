@@ -7,22 +7,13 @@ Description
 #ifndef richards_boundarySite_H
 #define richards_boundarySite_H
 
-#include "cellGraph.H"
-#include "porousMedium.H"
+#include "faceScheme.H"
+#include "outflowLimit.H"
 
 namespace Foam
 {
 namespace richards
 {
-
-//- How the conductivity on a face follows from its two sides
-enum class faceScheme
-{
-    linear,
-    upwind,
-    integral
-};
-
 
 //- The flow into the domain through one face, and what drives it
 struct faceInflow
@@ -33,72 +24,102 @@ struct faceInflow
     scalar boundaryHead;    // [m]
     scalar value;           // [m3/s]
     scalar slope;           // by the cell's head [m2/s]
+
+    //- Whether the state decides what drives it, as on a seepage face
+    bool switches;
+
+    //- Under a head: how the value follows from its parts
+    outflowLimit::slopes parts;
+
+    faceInflow switching() const
+    {
+        faceInflow flow(*this);
+        flow.switches = true;
+        return flow;
+    }
 };
 
 
 class boundarySite
 {
-    const porousMedium& medium_;
+public:
+
+    //- What a skewed face adds to the two-point flow under a head
+    struct skew
+    {
+        scalar cross;   // [m3/s]
+        sloped supply;  // see outflowLimit.H [m/s]
+    };
+
+private:
+
+    const faceScheme::context& at_;
+    const faceScheme& scheme_;
     const boundaryFace& face_;
-    const scalar h_;
-    const faceScheme scheme_;
     const bool exactSlope_;
+    const skew* skew_;
 
-    //- Relative, on the face, with a given head there
-    sloped conductivityAt
-    (
-        const scalar head,
-        const bool inwards,
-        const material& one
-    ) const;
-
-    faceInflow mixed(faceInflow flow) const;
+    //- For each unit of one material's relative conductivity [m3/s]
+    scalar drainage(const material& one) const
+    {
+        const scalar down = face_.normal & one.K0() & at_.graph.up();
+        return face_.area*min(down, scalar(0));
+    }
 
 public:
 
     //- Without exactSlope, slopes leave out the change of the conductivity
     boundarySite
     (
-        const porousMedium& medium,
+        const faceScheme::context& at,
+        const faceScheme& scheme,
         const boundaryFace& face,
-        const scalar h,
-        const faceScheme scheme,
-        const bool exactSlope
+        const bool exactSlope,
+        const skew* correction = nullptr
     )
     :
-        medium_(medium),
-        face_(face),
-        h_(h),
+        at_(at),
         scheme_(scheme),
-        exactSlope_(exactSlope)
+        face_(face),
+        exactSlope_(exactSlope),
+        skew_(correction)
     {}
 
     const boundaryFace& face() const { return face_; }
 
-    faceInflow underFlux(const scalar flux) const
+    //- The face's area as seen from above; none if it looks down [m2]
+    scalar planArea() const
     {
-        return {faceInflow::prescribed, 0, flux*face_.area, 0};
+        const vector& up = at_.graph.up();
+        const scalar cosine = magSqr(up) ? face_.normal & up : face_.normal.z();
+
+        return face_.area*max(cosine, scalar(0));
     }
 
-    faceInflow underHead(const scalar head) const
+    //- Of a given inflow [m3/s]
+    faceInflow underInflow(const scalar inflow) const
     {
-        return mixed({faceInflow::head, head, 0, 0});
+        return {faceInflow::prescribed, 0, inflow, 0, false, {1, 0, 0}};
     }
 
-    faceInflow underGravity() const
-    {
-        return mixed({faceInflow::gravity, 0, 0, 0});
-    }
+    faceInflow underHead(const scalar head) const;
+
+    faceInflow underGravity() const;
 
     //- Outflow where the face is saturated, else none
     faceInflow seeping() const
     {
         const faceInflow flow = underHead(0);
-        return flow.value < 0 ? flow : underFlux(0);
+        return (flow.value < 0 ? flow : underInflow(0)).switching();
     }
 
-    //- The inflow for each unit of one material's density
-    sloped perDensity(const faceInflow& flow, const material& one) const;
+    //- Add the derivatives of worth*(its two-point part) by the densities
+    void addSensitivity
+    (
+        const faceInflow& flow,
+        const scalar worth,
+        scalarList& sensitivity
+    ) const;
 };
 
 } // End namespace richards

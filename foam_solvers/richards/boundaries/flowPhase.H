@@ -28,6 +28,21 @@ struct flowPhase
     List<breakpoint> breakpoints() const;
 };
 
+
+//- A face of an open patch, with its flow in one step
+struct openFace
+{
+    label patch;
+    const boundaryFace* face;
+
+    //- Its condition, its place in the patch and the condition's setting
+    const flowCondition* condition;
+    label index;
+    scalar setting;
+
+    faceInflow flow;
+};
+
 } // End namespace richards
 } // End namespace Foam
 

@@ -19,7 +19,7 @@ std::string when(const richardsEquation& equation, const timeStep& step)
 {
     return
         "In phase " + equation.problem().phases[step.phase].name + ", "
-      + Foam::name(step.end) + " s after its start: ";
+      + equation.problem().units.time(step.end).c_str() + " after its start: ";
 }
 
 
@@ -35,7 +35,7 @@ label forcingPatch
 {
     label patch = -1;
 
-    for (const richardsEquation::openFace& open : equation.openFaces())
+    for (const openFace& open : equation.openFaces())
     {
         if
         (
@@ -85,8 +85,9 @@ void checkNotFull(const richardsEquation& equation, const timeStep& step)
           ? "the domain is full (saturated) and the liquid has no way out"
           : "the material cannot carry it away"
         )
-        << ". The head has passed " << highestHead << " m. Give the flux a"
-        << " maxHead, lower it, or open an outlet" << exit(FatalError);
+        << ". The head has passed " << problem.units.length(highestHead)
+        << ". Give the flux a maxHead, lower it, or open an outlet"
+        << exit(FatalError);
 }
 
 
@@ -136,10 +137,11 @@ void giveUp(const richardsEquation& equation, const timeStep& step)
 
     FatalErrorInFunction
         << when(equation, step).c_str()
-        << "the iteration did not converge, even in a step of " << step.length()
-        << " s. Check the material laws and boundary values, or try"
-        << " faceConductivity upwind, a finer mesh or a higher maxIterations"
-        << " in numerics" << exit(FatalError);
+        << "the iteration did not converge, even in a step of "
+        << equation.problem().units.time(step.length())
+        << ". Check the material laws and boundary values, or try a finer or"
+        << " less skewed mesh, or a higher maxIterations in numerics"
+        << exit(FatalError);
 }
 
 } // End namespace richards

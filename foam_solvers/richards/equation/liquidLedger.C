@@ -27,7 +27,7 @@ scalarList liquidLedger::patchGains(const timeStep& step) const
 {
     scalarList gains(patches_.size(), Zero);
 
-    for (const richardsEquation::openFace& open : equation_.openFaces())
+    for (const openFace& open : equation_.openFaces())
     {
         gains[open.patch] += step.implicitTime*open.flow.value;
     }
@@ -94,21 +94,36 @@ void liquidLedger::settleOverdrafts()
         return beyondMeans ? owed : 0;
     };
 
-    const auto means = [&](const label cell)
-    {
-        const scalar mobile = equation_.mobileLiquid(cell);
-        return min(mag(cells_[cell].gain) + 1e-3*mobile, mobile);
-    };
-
-    scalar allDebts = 0, allMeans = 0;
+    scalar allDebts = 0, allMobile = 0;
     for (const label cell : equation_.region().cells())
     {
         allDebts += overdraft(cell);
+        allMobile += equation_.mobileLiquid(cell);
+    }
+    sumOverRanks(allDebts, allMobile);
+
+    if (allDebts == 0)
+    {
+        return;
+    }
+
+    // A long step of steady flow can leave debts far beyond the cells' gains
+    const scalar levy = max(2*allDebts/(allMobile + VSMALL), scalar(1e-3));
+
+    const auto means = [&](const label cell)
+    {
+        const scalar mobile = equation_.mobileLiquid(cell);
+        return min(mag(cells_[cell].gain) + levy*mobile, mobile);
+    };
+
+    scalar allMeans = 0;
+    for (const label cell : equation_.region().cells())
+    {
         allMeans += means(cell);
     }
-    sumOverRanks(allDebts, allMeans);
+    sumOverRanks(allMeans);
 
-    if (allDebts > 0 && allDebts < allMeans)
+    if (allDebts < allMeans)
     {
         for (const label cell : equation_.region().cells())
         {

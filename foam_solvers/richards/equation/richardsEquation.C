@@ -11,13 +11,16 @@ richardsEquation::richardsEquation(const flowProblem& problem)
     problem_(problem),
     graph_(problem.graph),
     medium_(problem.medium),
-    scheme_(problem.controls.scheme),
-    byCellConductivity_(medium_.isotropic() && scheme_ != faceScheme::integral),
     region_(graph_),
     matrix_(region_),
     state_(graph_.nWithGhosts()),
+    context_{graph_, medium_, state_},
+    scheme_(faceScheme::New(problem.numerics(), context_)),
+    cross_(crossFlow::New(problem, context_, *scheme_, region_)),
     inflow_(graph_.nWithGhosts(), Zero)
 {
+    matrix_.wide = cross_.get();
+
     forAll(state_, cell)
     {
         setHead(cell, problem.initialHead[cell]);
@@ -32,77 +35,11 @@ richardsEquation::richardsEquation(const flowProblem& problem)
 }
 
 
-inline twoSided richardsEquation::byCells(const link& face) const
-{
-    const sloped& own = state_[face.own].conductivity;
-    const sloped& nei = state_[face.nei].conductivity;
-    const scalar w = ownerShare(face);
-
-    return {w*own.value + (1 - w)*nei.value, w*own.slope, (1 - w)*nei.slope};
-}
-
-
-richardsEquation::sides richardsEquation::perDensity
-(
-    const label index,
-    const material& one
-) const
-{
-    const link& face = graph_.links()[index];
-    const scalar K0 = one.K0() & graph_.directions()[index];
-    const scalar own = K0*ownerShare(face);
-    const scalar nei = K0*(1 - ownerShare(face));
-
-    if (scheme_ == faceScheme::integral)
-    {
-        const twoSided K =
-            one.meanConductivity(state_[face.own].h, state_[face.nei].h);
-
-        return
-        {
-            {own*K.value, own*K.byOwn, own*K.byNei},
-            {nei*K.value, nei*K.byOwn, nei*K.byNei}
-        };
-    }
-
-    const sloped atOwn = one(state_[face.own].h).conductivity;
-    const sloped atNei = one(state_[face.nei].h).conductivity;
-
-    return
-    {
-        {own*atOwn.value, own*atOwn.slope, 0},
-        {nei*atNei.value, 0, nei*atNei.slope}
-    };
-}
-
-
-twoSided richardsEquation::byMaterials(const label index) const
-{
-    const scalar* own = medium_.densities(graph_.links()[index].own);
-    const scalar* nei = medium_.densities(graph_.links()[index].nei);
-    twoSided K{0, 0, 0};
-
-    forAll(medium_.materials(), i)
-    {
-        if (own[i] != 0 || nei[i] != 0)
-        {
-            const sides unit = perDensity(index, medium_.materials()[i]);
-            K.value += own[i]*unit.own.value + nei[i]*unit.nei.value;
-            K.byOwn += own[i]*unit.own.byOwn + nei[i]*unit.nei.byOwn;
-            K.byNei += own[i]*unit.own.byNei + nei[i]*unit.nei.byNei;
-        }
-    }
-
-    return K;
-}
-
-
 scalar richardsEquation::flowAcross(const label index) const
 {
     const link& face = graph_.links()[index];
-    const twoSided K = byCellConductivity_ ? byCells(face) : byMaterials(index);
 
-    return face.shape*K.value*drive(face);
+    return face.shape*scheme_->across(face, index).K*scheme_->drive(face);
 }
 
 
@@ -145,7 +82,7 @@ void richardsEquation::wakeMobileCells(const scalar tolerance)
             [&](label, const material& one, const material::sample& at)
             {
                 best[cell] =
-                    max(best[cell], cmptMax(one.K0())*at.conductivity.value);
+                    max(best[cell], one.largestK0()*at.conductivity.K);
             }
         );
     }
@@ -165,7 +102,7 @@ void richardsEquation::wakeMobileCells(const scalar tolerance)
                 const link& face = graph_.links()[index];
                 const scalar passed =
                     sqr(duration*max(best[cell], best[other]))*face.shape
-                   *max(face.shape*sqr(drive(face)), volume);
+                   *max(face.shape*sqr(scheme_->drive(face)), volume);
 
                 mobile = mobile || passed > sqr(tolerance*volume);
             }
@@ -223,24 +160,38 @@ void richardsEquation::rewind(const label wave)
 }
 
 
-template<bool cellwise>
-void richardsEquation::assembleLinks(const scalar time, const scalar exact)
+void richardsEquation::assembleLinks(const scalar time, const bool exact)
 {
     const UList<link>& links = region_.links();
+    const faceScheme& scheme = *scheme_;
 
     matrix_.byOwn.setSize(links.size());
     matrix_.byNei.setSize(links.size());
 
+    constexpr label size = faceScheme::batchSize;
+    conduction batch[size];
+
     forAll(links, i)
     {
         const link& face = links[i];
-        const twoSided K =
-            cellwise ? byCells(face) : byMaterials(region_.linkIndices()[i]);
+        const label& index = region_.linkIndices()[i];
 
-        const scalar dH = drive(face);
-        const scalar flow = face.shape*K.value*dH;
-        const scalar byOwn = time*face.shape*(exact*dH*K.byOwn - K.value);
-        const scalar byNei = time*face.shape*(exact*dH*K.byNei + K.value);
+        if (i % size == 0)
+        {
+            const label n = min(label(size), links.size() - i);
+            scheme.acrossEach(SubList<link>(links, n, i), &index, batch);
+        }
+
+        const conduction& through = batch[i % size];
+
+        const scalar flow = face.shape*through.K*scheme.drive(face);
+        const scalar byOwn = time*face.shape*(exact ? through.byOwn : -through.K);
+        const scalar byNei = time*face.shape*(exact ? through.byNei : through.K);
+
+        if (cross_)
+        {
+            cross_->note(index, i, flow);
+        }
 
         inflow_[face.own] += flow;
         inflow_[face.nei] -= flow;
@@ -265,12 +216,13 @@ void richardsEquation::assembleBoundary(const timeStep& step, const bool exact)
 
         forAll(faces, j)
         {
-            const faceInflow flow =
-                condition.inflow(site(faces[j], exact), j, setting);
+            const boundarySite site(context_, *scheme_, faces[j], exact);
+            const faceInflow flow = condition.inflow(site, j, setting);
 
-            inflow_[faces[j].cell] += flow.value;
-            matrix_.diagonal[faces[j].cell] -= step.implicitTime*flow.slope;
-            openFaces_.append(openFace{phase.patches[i], &faces[j], flow});
+            openFaces_.append
+            (
+                openFace{phase.patches[i], &faces[j], &condition, j, setting, flow}
+            );
         }
     }
 }
@@ -291,16 +243,19 @@ void richardsEquation::assemble(const timeStep& step, const bool exact)
         inflow_[region_.rim()[i]] = rimInflow_[i];
     }
 
-    if (byCellConductivity_)
+    assembleLinks(step.implicitTime, exact);
+    assembleBoundary(step, exact);
+
+    if (cross_)
     {
-        assembleLinks<true>(step.implicitTime, exact);
-    }
-    else
-    {
-        assembleLinks<false>(step.implicitTime, exact);
+        cross_->correct(step.implicitTime, exact, openFaces_, inflow_, matrix_);
     }
 
-    assembleBoundary(step, exact);
+    for (const openFace& open : openFaces_)
+    {
+        inflow_[open.face->cell] += open.flow.value;
+        matrix_.diagonal[open.face->cell] -= step.implicitTime*open.flow.slope;
+    }
 }
 
 } // End namespace richards

@@ -1,8 +1,10 @@
 /*---------------------------------------------------------------------------*\
 Description
-    Richards' equation in mixed form, by finite volumes with two-point fluxes:
+    Richards' equation in mixed form, by finite volumes:
 
         d(V W(h))/dt = F(h),    F = sum over faces of K_f A/d (dh + dz)
+
+    and, on skewed faces, a cross flow (see crossFlow.H).
 
     This class holds the heads, and gives W, F and their derivatives by the
     heads and by the densities. Both applications use it, so the adjoint is
@@ -12,8 +14,7 @@ Description
 #ifndef richards_richardsEquation_H
 #define richards_richardsEquation_H
 
-#include "flowProblem.H"
-#include "wetMatrix.H"
+#include "crossFlow.H"
 
 namespace Foam
 {
@@ -22,36 +23,19 @@ namespace richards
 
 class richardsEquation
 {
-public:
-
-    struct cellState
-    {
-        scalar h;
-        sloped content;
-        sloped conductivity;
-    };
-
-    struct openFace
-    {
-        label patch;
-        const boundaryFace* face;
-        faceInflow flow;
-    };
-
-private:
-
     const flowProblem& problem_;
     const cellGraph& graph_;
     const porousMedium& medium_;
-    const faceScheme scheme_;
-
-    //- Whether a face's conductivity is a weighted sum of its two cells'
-    const bool byCellConductivity_;
 
     wetRegion region_;
     wetMatrix matrix_;
 
     List<cellState> state_;
+    const faceScheme::context context_;
+    const autoPtr<faceScheme> scheme_;
+
+    //- None where two-point flows are exact
+    autoPtr<crossFlow> cross_;
 
     //- F [m3/s]
     scalarList inflow_;
@@ -61,35 +45,12 @@ private:
 
     DynamicList<openFace> openFaces_;
 
-    scalar drive(const link& face) const
-    {
-        return state_[face.nei].h - state_[face.own].h + face.rise;
-    }
-
-    scalar ownerShare(const link& face) const
-    {
-        return scheme_ == faceScheme::upwind ? drive(face) < 0 : face.weight;
-    }
-
-    //- One material's conductivity on a link, for a unit density on each side
-    struct sides { twoSided own, nei; };
-    sides perDensity(const label index, const material& one) const;
-
-    twoSided byCells(const link& face) const;
-    twoSided byMaterials(const label index) const;
-
     //- Into the owner of a link of the graph [m3/s]
     scalar flowAcross(const label index) const;
 
-    template<bool cellwise>
-    void assembleLinks(const scalar time, const scalar exact);
+    void assembleLinks(const scalar time, const bool exact);
 
     void assembleBoundary(const timeStep& step, const bool exact);
-
-    boundarySite site(const boundaryFace& face, const bool exact) const
-    {
-        return boundarySite(medium_, face, state_[face.cell].h, scheme_, exact);
-    }
 
 public:
 
@@ -98,6 +59,7 @@ public:
 
     const flowProblem& problem() const { return problem_; }
     const wetRegion& region() const { return region_; }
+    const faceScheme& scheme() const { return *scheme_; }
     wetMatrix& matrix() { return matrix_; }
 
     const cellState& operator[](const label cell) const { return state_[cell]; }
@@ -130,6 +92,12 @@ public:
     scalar inflow(const label cell) const { return inflow_[cell]; }
     const UList<openFace>& openFaces() const { return openFaces_; }
 
+    //- The cross flow that was held back, and all that crossed links [m3/s]
+    vector2D limitedFlow() const
+    {
+        return cross_ ? cross_->limitedFlow() : vector2D::zero;
+    }
+
     void setHead(const label cell, const scalar h)
     {
         const porousMedium::sample at = medium_(cell, h);
@@ -155,6 +123,17 @@ public:
     void assemble(const timeStep& step, const bool exact);
 
 
+    //- Add time*(the derivative of sum of weight*inflow over patches) less (the
+    //  transposed Jacobian) multiplier to a source by row. Collective.
+    void addAdjointResidual
+    (
+        const scalar time,
+        const scalarList& multiplier,
+        const scalarList& patchWeights,
+        UList<scalar>& source
+    ) const;
+
+
     // Derivatives by the densities, added to a list by cell and then material
 
         //- Of weight*(the liquid in a cell)
@@ -166,7 +145,7 @@ public:
         ) const;
 
         //- Of time*(sum of multiplier*F over cells + sum of weight*inflow over
-        //  patches), as of the last assembly
+        //  patches), as of the last assembly. A ghost's part belongs to its cell.
         void addFlowSensitivity
         (
             const scalar time,

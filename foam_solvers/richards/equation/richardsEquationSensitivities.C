@@ -6,6 +6,29 @@ namespace Foam
 namespace richards
 {
 
+void richardsEquation::addAdjointResidual
+(
+    const scalar time,
+    const scalarList& multiplier,
+    const scalarList& patchWeights,
+    UList<scalar>& source
+) const
+{
+    for (const openFace& open : openFaces_)
+    {
+        source[region_.row(open.face->cell)] +=
+            time*patchWeights[open.patch]*open.flow.slope;
+    }
+
+    matrix_.subtractTransposed(multiplier, source);
+
+    if (cross_)
+    {
+        cross_->addAdjointResidual(openFaces_, multiplier, patchWeights, source);
+    }
+}
+
+
 void richardsEquation::addStorageSensitivity
 (
     const label cell,
@@ -47,73 +70,38 @@ void richardsEquation::addFlowSensitivity
 {
     const stopwatch watch(stopwatch::assembly);
 
-    const PtrList<material>& materials = medium_.materials();
-    const label n = materials.size();
-
-    const auto byFaceConductivity = [&](const link& face)
+    // Both ranks hold a link to a ghost, and each takes half of it
+    List<linkWorth> links(region_.links().size());
+    forAll(links, i)
     {
-        return
-            time*face.shape*drive(face)
-           *(multiplier[face.own] - multiplier[face.nei]);
-    };
+        const link& face = region_.links()[i];
+        const scalar part = face.nei < graph_.nCells() ? time : time/2;
 
-    if (byCellConductivity_)
-    {
-        scalarList byConductivity(state_.size(), Zero);
-
-        for (const link& face : region_.links())
-        {
-            const scalar weight = byFaceConductivity(face);
-            byConductivity[face.own] += weight*ownerShare(face);
-            byConductivity[face.nei] += weight*(1 - ownerShare(face));
-        }
-
-        for (const UList<label>* cells : {&region_.cells(), &region_.rim()})
-        {
-            for (const label cell : *cells)
-            {
-                medium_.forMaterials<true>
-                (
-                    cell,
-                    state_[cell].h,
-                    [&](label i, const material& one, material::sample at)
-                    {
-                        sensitivity[cell*n + i] +=
-                            byConductivity[cell]*one.K0().x()
-                           *at.conductivity.value;
-                    }
-                );
-            }
-        }
-    }
-    else
-    {
-        for (const label index : region_.linkIndices())
-        {
-            const link& face = graph_.links()[index];
-            const scalar weight = byFaceConductivity(face);
-
-            forAll(materials, i)
-            {
-                const sides unit = perDensity(index, materials[i]);
-                sensitivity[face.own*n + i] += weight*unit.own.value;
-                sensitivity[face.nei*n + i] += weight*unit.nei.value;
-            }
-        }
+        links[i] = {part*(multiplier[face.own] - multiplier[face.nei]), 0};
     }
 
-    for (const openFace& open : openFaces_)
+    scalarList faces(openFaces_.size());
+    forAll(faces, i)
     {
-        const label cell = open.face->cell;
-        const scalar weight =
-            time*(multiplier[cell] + patchWeights[open.patch]);
-        const boundarySite at(site(*open.face, true));
+        const openFace& open = openFaces_[i];
+        faces[i] = time*(multiplier[open.face->cell] + patchWeights[open.patch]);
+    }
 
-        forAll(materials, i)
-        {
-            sensitivity[cell*n + i] +=
-                weight*at.perDensity(open.flow, materials[i]).value;
-        }
+    if (cross_)
+    {
+        cross_->pullBack(openFaces_, links, faces, sensitivity);
+    }
+
+    forAll(links, i)
+    {
+        links[i].flow *= region_.links()[i].shape;
+    }
+    scheme_->addSensitivity(region_, links, sensitivity);
+
+    forAll(faces, i)
+    {
+        boundarySite(context_, *scheme_, *openFaces_[i].face, true)
+            .addSensitivity(openFaces_[i].flow, faces[i], sensitivity);
     }
 }
 

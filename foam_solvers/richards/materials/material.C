@@ -111,12 +111,13 @@ material::material
 (
     const word& name,
     const dictionary& dict,
-    const scalar cellHeight
+    const scalar cellHeight,
+    const caseUnits& units
 )
 :
     name_(name),
     porosity_(dict.get<scalar>("porosity")),
-    K0_(dict.get<vector>("K0")),
+    K0_(dict.get<symmTensor>("K0")),
     compressibility_(dict.getOrDefault<scalar>("specificStorage", 0)/porosity_),
     table_(nIntervals),
     nodePotential_(nIntervals + 1, Zero)
@@ -150,8 +151,8 @@ material::material
         {
             FatalIOErrorInFunction(dict)
                 << "The conductivity of material " << name << " exceeds K0 at"
-                << " a head of " << h << " m. Check its coefficients"
-                << exit(FatalIOError);
+                << " a head of " << units.length(h)
+                << ". Check its coefficients" << exit(FatalIOError);
         }
     }
 
@@ -169,41 +170,6 @@ material::material
             nodePotential_[i+1]
           + table_[i].conductivity.integral(1)*(suction(i+1) - suction(i));
     }
-}
-
-
-scalar material::potential(const scalar h) const
-{
-    if (h >= suctionGrid::wettestHead)
-    {
-        return
-            nodePotential_[0]
-          + table_[0].conductivity.c0*(h - suctionGrid::wettestHead);
-    }
-
-    const suctionGrid::position at(h);
-
-    return
-        nodePotential_[at.interval]
-      + table_[at.interval].conductivity.integral(at.t)/at.dtdh;
-}
-
-
-twoSided material::meanConductivity(const scalar hOwn, const scalar hNei) const
-{
-    const sloped own = (*this)(hOwn).conductivity;
-    const sloped nei = (*this)(hNei).conductivity;
-
-    // Where the two ends all but agree, the difference of potentials is noise
-    if (mag(own.value - nei.value) <= 1e-5*own.value)
-    {
-        return {(own.value + nei.value)/2, own.slope/2, nei.slope/2};
-    }
-
-    const scalar perHead = 1/(hOwn - hNei);
-    const scalar mean = (potential(hOwn) - potential(hNei))*perHead;
-
-    return {mean, (own.value - mean)*perHead, (mean - nei.value)*perHead};
 }
 
 } // End namespace richards

@@ -10,9 +10,10 @@ Description
 #ifndef richards_material_H
 #define richards_material_H
 
-#include "dictionary.H"
+#include "caseUnits.H"
 #include "scalarList.H"
 #include "suctionGrid.H"
+#include "symmTensor.H"
 #include "vector.H"
 
 namespace Foam
@@ -37,6 +38,48 @@ struct twoSided
 };
 
 
+//- A conductivity at one head, its slope, and its integral from the dry end
+struct curvePoint
+{
+    scalar K;
+    scalar slope;
+    scalar potential;
+
+    void add(const scalar weight, const curvePoint& other)
+    {
+        K += weight*other.K;
+        slope += weight*other.slope;
+        potential += weight*other.potential;
+    }
+};
+
+
+//- The mean of a conductivity over the heads from one point to dh above it
+inline twoSided meanOverHeads
+(
+    const curvePoint& own,
+    const curvePoint& nei,
+    const scalar dh
+)
+{
+    // Where the two ends all but agree, the difference of potentials is noise
+    const scalar change = mag(nei.K - own.K);
+    if
+    (
+        change <= 1e-5*own.K
+     && (change == 0 || mag(dh)*own.K <= 1e-5*own.potential)
+    )
+    {
+        return {(own.K + nei.K)/2, own.slope/2, nei.slope/2};
+    }
+
+    const scalar perHead = 1/dh;
+    const scalar mean = (nei.potential - own.potential)*perHead;
+
+    return {mean, (mean - own.K)*perHead, (nei.K - mean)*perHead};
+}
+
+
 //- A cubic in the position within one interval of the suction grid
 struct cubic
 {
@@ -55,7 +98,7 @@ struct cubic
     //- From the start of the interval to t
     scalar integral(const scalar t) const
     {
-        return t*(c0 + t*(c1/2 + t*(c2/3 + t*c3/4)));
+        return t*(c0 + t*(0.5*c1 + t*((1.0/3)*c2 + t*0.25*c3)));
     }
 };
 
@@ -66,8 +109,8 @@ public:
 
     struct sample
     {
-        sloped saturation;      // with the specific storage where h > 0
-        sloped conductivity;    // relative
+        sloped saturation;          // with the specific storage where h > 0
+        curvePoint conductivity;    // relative
     };
 
 private:
@@ -81,8 +124,8 @@ private:
     word name_;
     scalar porosity_;
 
-    //- Saturated conductivity along x, y and z [m/s]
-    vector K0_;
+    //- Saturated conductivity [m/s]
+    symmTensor K0_;
 
     //- Specific storage over porosity [1/m]
     scalar compressibility_;
@@ -92,32 +135,54 @@ private:
     //- Integral of the relative conductivity from the dry end to each node [m]
     scalarList nodePotential_;
 
-    scalar potential(const scalar h) const;
-
 public:
 
     //- Construct from an entry of materialProperties. cellHeight [m] sets how
     //  far a conductivity with a cusp at saturation is rounded.
-    material(const word& name, const dictionary& dict, const scalar cellHeight);
+    material
+    (
+        const word& name,
+        const dictionary& dict,
+        const scalar cellHeight,
+        const caseUnits& units
+    );
 
     const word& name() const { return name_; }
     scalar porosity() const { return porosity_; }
-    const vector& K0() const { return K0_; }
+    const symmTensor& K0() const { return K0_; }
+
+    //- Across a face with this normal
+    scalar K0(const vector& normal) const { return normal & K0_ & normal; }
+
+    //- No direction conducts better than this
+    scalar largestK0() const
+    {
+        return cmptMax(cmptMag(K0_) & vector::one);
+    }
 
     sample saturated(const scalar h) const
     {
         const scalar storage = h > 0 ? compressibility_ : 0;
+        const scalar K = table_[0].conductivity.c0;
+
         return
         {
             {table_[0].saturation.c0 + storage*h, storage},
-            {table_[0].conductivity.c0, 0}
+            {K, 0, nodePotential_[0] + K*(h - suctionGrid::wettestHead)}
         };
     }
 
     sample unsaturated(const suctionGrid::position& at) const
     {
         const interval& curves = table_[at.interval];
-        return {curves.saturation(at), curves.conductivity(at)};
+        const sloped K = curves.conductivity(at);
+        const scalar drained = at.width*curves.conductivity.integral(at.t);
+
+        return
+        {
+            curves.saturation(at),
+            {K.value, K.slope, nodePotential_[at.interval] - drained}
+        };
     }
 
     sample operator()(const scalar h) const
@@ -127,9 +192,6 @@ public:
           ? unsaturated(suctionGrid::position(h))
           : saturated(h);
     }
-
-    //- The mean of the relative conductivity over the heads between two
-    twoSided meanConductivity(const scalar hOwn, const scalar hNei) const;
 };
 
 } // End namespace richards

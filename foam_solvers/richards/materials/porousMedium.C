@@ -4,7 +4,8 @@ Foam::richards::porousMedium::porousMedium
 (
     const dictionary& materials,
     const List<scalarList>& densities,
-    const scalar cellHeight
+    const scalar cellHeight,
+    const caseUnits& units
 )
 :
     materials_(materials.size()),
@@ -18,7 +19,10 @@ Foam::richards::porousMedium::porousMedium
         materials_.set
         (
             i,
-            new material(names[i], materials.subDict(names[i]), cellHeight)
+            new material
+            (
+                names[i], materials.subDict(names[i]), cellHeight, units
+            )
         );
     }
 
@@ -51,11 +55,23 @@ bool Foam::richards::porousMedium::isotropic() const
 {
     for (const material& one : materials_)
     {
-        if (cmptMax(one.K0()) != cmptMin(one.K0()))
+        if (one.K0() != one.K0().xx()*symmTensor::I)
         {
             return false;
         }
     }
 
     return true;
+}
+
+
+Foam::symmTensor Foam::richards::porousMedium::K0(const label cell) const
+{
+    symmTensor sum(Zero);
+    forAll(materials_, i)
+    {
+        sum += densities(cell)[i]*materials_[i].K0();
+    }
+
+    return sum;
 }

@@ -36,8 +36,8 @@ public:
 
     struct sample
     {
-        sloped content;         // [-], [1/m]
-        sloped conductivity;    // along x [m/s], [1/s]
+        sloped content;             // [-], [1/m]
+        curvePoint conductivity;    // along x [m/s], [1/s], [m2/s]
     };
 
     //- Construct from the materials and a density field for each
@@ -45,7 +45,8 @@ public:
     (
         const dictionary& materials,
         const List<scalarList>& densities,
-        const scalar cellHeight
+        const scalar cellHeight,
+        const caseUnits& units
     );
 
     const PtrList<material>& materials() const { return materials_; }
@@ -77,10 +78,14 @@ public:
         }
     }
 
-    sample operator()(const label cell, const scalar h) const
+    //- The saturated conductivity of a cell's mixture [m/s]
+    symmTensor K0(const label cell) const;
+
+    //- The conductivity of a cell's mixture across a face, at any head
+    curvePoint across(const label cell, const vector& n, const scalar h) const
     {
         const scalar* rho = densities(cell);
-        sloped theta{0, 0}, K{0, 0};
+        curvePoint K{0, 0, 0};
 
         forMaterials<false>
         (
@@ -88,11 +93,28 @@ public:
             h,
             [&](const label i, const material& one, const material::sample& at)
             {
-                const scalar K0 = rho[i]*one.K0().x();
+                K.add(rho[i]*one.K0(n), at.conductivity);
+            }
+        );
+
+        return K;
+    }
+
+    sample operator()(const label cell, const scalar h) const
+    {
+        const scalar* rho = densities(cell);
+        sloped theta{0, 0};
+        curvePoint K{0, 0, 0};
+
+        forMaterials<false>
+        (
+            cell,
+            h,
+            [&](const label i, const material& one, const material::sample& at)
+            {
                 theta.value += rho[i]*at.saturation.value;
                 theta.slope += rho[i]*at.saturation.slope;
-                K.value += K0*at.conductivity.value;
-                K.slope += K0*at.conductivity.slope;
+                K.add(rho[i]*one.K0().xx(), at.conductivity);
             }
         );
 
@@ -102,6 +124,14 @@ public:
 
         return {{phi*theta.value + trace, phi*theta.slope + traceSlope}, K};
     }
+};
+
+
+struct cellState
+{
+    scalar h;
+    sloped content;
+    curvePoint conductivity;
 };
 
 } // End namespace richards

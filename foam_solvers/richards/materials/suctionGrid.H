@@ -53,6 +53,7 @@ namespace suctionGrid
     {
         label interval;
         scalar t;       // from 0 at the interval's wet end to 1 at its dry end
+        scalar width;   // of the interval [m]
         scalar dtdh;    // [1/m]
 
         explicit position(const scalar h)
@@ -63,6 +64,7 @@ namespace suctionGrid
 
             const std::uint64_t node = bits >> fractionBits;
             interval = label(node - firstNode);
+            width = fromBits(((bits >> 52) - intervalBits) << 52);
             dtdh = -fromBits((2046 + intervalBits - (bits >> 52)) << 52);
             t = (fromBits(node << fractionBits) - x)*dtdh;
         }

@@ -11,10 +11,22 @@ namespace richards
 namespace
 {
 
-//- Distance along the normal, bounded on a badly skewed face as OpenFOAM does
-scalar normalDistance(const vector& normal, const vector& delta)
+//- A patch that joins cells in any other way would act as a wall
+void checkType(const polyPatch& patch)
 {
-    return max(normal & delta, 0.05*mag(delta));
+    const bool joins =
+        isA<processorPolyPatch>(patch) || isA<cyclicPolyPatch>(patch);
+    const bool closed =
+        wordList{"empty", "wedge", "symmetry", "symmetryPlane"}
+       .found(patch.type());
+
+    if (polyPatch::constraintType(patch.type()) && !joins && !closed)
+    {
+        FatalErrorInFunction
+            << "Patch " << patch.name() << " has the type " << patch.type()
+            << ". Join the mesh with matching faces or a cyclic patch"
+            << exit(FatalError);
+    }
 }
 
 
@@ -36,8 +48,10 @@ vectorField fromBeyond(const polyMesh& mesh)
 } // End anonymous namespace
 
 
-cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
+cellGraph::cellGraph(const polyMesh& mesh, const vector& down)
 :
+    mesh_(mesh),
+    up_(-down/(mag(down) + ROOTVSMALL)),
     nCells_(mesh.nCells()),
     volumes_(mesh.cellVolumes())
 {
@@ -46,18 +60,20 @@ cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
     const vectorField& areas = mesh.faceAreas();
     const labelList& owner = mesh.faceOwner();
     const vectorField beyond(fromBeyond(mesh));
-    const scalar up = gravity ? 1 : 0;
 
     labelList ghostStart(mesh.boundaryMesh().size() + 1, 0);
     forAll(mesh.boundaryMesh(), i)
     {
         const polyPatch& patch = mesh.boundaryMesh()[i];
+        checkType(patch);
         ghostStart[i+1] = ghostStart[i] + (patch.coupled() ? patch.size() : 0);
     }
 
     sendBuffer_.setSize(ghostStart.last());
     links_.setSize(mesh.nInternalFaces() + nGhosts());
-    directions_.setSize(links_.size());
+    normals_.setSize(links_.size());
+    ghostFaces_.setSize(nGhosts());
+    toGhosts_.setSize(nGhosts());
 
     label nLinks = 0;
     const auto addLink = [&](const label face, const label nei, const vector& d)
@@ -67,10 +83,10 @@ cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
         const vector normal = areas[face]/(area + ROOTVSMALL);
         const scalar distance = normalDistance(normal, d);
         const scalar toFace = normal & (faceCentres[face] - centres[own]);
-        const scalar weight = min(max(1 - toFace/distance, 0.0), 1.0);
+        const scalar weight = min(max(1 - toFace/distance, 1e-9), 1 - 1e-9);
 
-        directions_[nLinks] = cmptMultiply(normal, normal);
-        links_[nLinks++] = {own, nei, area/distance, up*d.z(), weight};
+        normals_[nLinks] = normal;
+        links_[nLinks++] = {own, nei, area/distance, up_ & d, weight};
     };
 
     for (label face = 0; face < mesh.nInternalFaces(); ++face)
@@ -93,28 +109,23 @@ cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
                 ghosts.rank = shared.neighbProcNo();
                 ghosts.tag = shared.tag();
             }
-            else if (isA<cyclicPolyPatch>(patch))
+            else
             {
                 const auto& cyclic = refCast<const cyclicPolyPatch>(patch);
                 ghosts.partnerStart = ghostStart[cyclic.neighbPatchID()];
-            }
-            else
-            {
-                FatalErrorInFunction
-                    << "Patch " << patch.name() << " has the type "
-                    << patch.type() << ". Join the mesh with matching faces"
-                    << " or a cyclic patch" << exit(FatalError);
             }
             seams_.append(ghosts);
 
             forAll(patch, j)
             {
                 const label face = patch.start() + j;
-                const vector d =
+                const label ghost = ghosts.start + j;
+
+                ghostFaces_[ghost] = face;
+                toGhosts_[ghost] =
                     faceCentres[face] - centres[owner[face]]
                   - beyond[face - mesh.nInternalFaces()];
-
-                addLink(face, nCells_ + ghosts.start + j, d);
+                addLink(face, nCells_ + ghost, toGhosts_[ghost]);
             }
         }
         else if (!polyPatch::constraintType(patch.type()))
@@ -129,11 +140,12 @@ cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
 
                 faces[j] =
                 {
+                    face,
                     owner[face],
                     area,
                     area/normalDistance(normal, d),
-                    up*d.z(),
-                    faceCentres[face].z(),
+                    up_ & d,
+                    up_ & faceCentres[face],
                     normal
                 };
             }
@@ -143,6 +155,18 @@ cellGraph::cellGraph(const polyMesh& mesh, const bool gravity)
     }
 
     connect();
+}
+
+
+vector cellGraph::span(const label index) const
+{
+    const link& one = links_[index];
+    const vectorField& centres = mesh_.cellCentres();
+
+    return
+        one.nei < nCells_
+      ? centres[one.nei] - centres[one.own]
+      : toGhosts_[one.nei - nCells_];
 }
 
 

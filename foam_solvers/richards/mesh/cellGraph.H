@@ -22,6 +22,13 @@ class polyMesh;
 namespace richards
 {
 
+//- Distance along the normal, bounded on a badly skewed face as OpenFOAM does
+inline scalar normalDistance(const vector& normal, const vector& delta)
+{
+    return max(normal & delta, 0.05*mag(delta));
+}
+
+
 struct link
 {
     label own;
@@ -34,11 +41,12 @@ struct link
 
 struct boundaryFace
 {
+    label face;         // of the mesh
     label cell;
     scalar area;        // [m2]
     scalar shape;       // area over the distance from the cell's centre [m]
     scalar rise;        // above the cell's centre; 0 without gravity [m]
-    scalar elevation;   // [m]
+    scalar elevation;   // against gravity [m]
     vector normal;      // outwards
 };
 
@@ -61,14 +69,23 @@ class cellGraph
         label across;   // the cell at its other end
     };
 
+    const polyMesh& mesh_;
+
+    //- Against gravity, or zero without it
+    const vector up_;
+
     label nCells_;
     scalarList volumes_;
 
     //- Internal faces in the mesh's order, then a link for each ghost
     List<link> links_;
 
-    //- The squared components of each link's normal
-    vectorList directions_;
+    //- Of each link, from its owner
+    vectorList normals_;
+
+    //- For each ghost, its face of the mesh and its link's span
+    labelList ghostFaces_;
+    vectorList toGhosts_;
 
     //- Each cell's links, as compressed rows
     labelList rowStart_;
@@ -85,7 +102,11 @@ class cellGraph
 
 public:
 
-    cellGraph(const polyMesh& mesh, const bool gravity);
+    //- down is the direction of gravity, or zero
+    cellGraph(const polyMesh& mesh, const vector& down);
+
+    const polyMesh& mesh() const { return mesh_; }
+    const vector& up() const { return up_; }
 
     label nCells() const { return nCells_; }
     label nGhosts() const { return sendBuffer_.size(); }
@@ -93,7 +114,17 @@ public:
 
     const scalarList& volumes() const { return volumes_; }
     const List<link>& links() const { return links_; }
-    const vectorList& directions() const { return directions_; }
+    const vectorList& normals() const { return normals_; }
+
+    //- The mesh's face of a link
+    label face(const label index) const
+    {
+        const label ghost = links_[index].nei - nCells_;
+        return ghost < 0 ? index : ghostFaces_[ghost];
+    }
+
+    //- From the centre of a link's owner to that of its neighbour [m]
+    vector span(const label index) const;
 
     const link& ghostLink(const label ghost) const
     {
@@ -130,6 +161,23 @@ public:
             sendBuffer_[ghost] = valueOf(ghostLink(ghost).own);
         }
         transfer(ghostValues);
+    }
+
+    //- Swap a value for each ghost with the rank beyond its face. Collective.
+    void swap(scalar* byGhost) const
+    {
+        std::copy(byGhost, byGhost + nGhosts(), sendBuffer_.begin());
+        transfer(byGhost);
+    }
+
+    //- Add to each cell what other ranks have added to its ghosts. Collective.
+    void collect(scalarList& values) const
+    {
+        swap(values.data() + nCells_);
+        for (label ghost = 0; ghost < nGhosts(); ++ghost)
+        {
+            values[ghostLink(ghost).own] += values[nCells_ + ghost];
+        }
     }
 
     //- Fill in the ghosts at the end of a list. Collective.

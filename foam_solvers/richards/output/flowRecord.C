@@ -1,6 +1,8 @@
 #include "flowRecord.H"
 #include "OSspecific.H"
+#include "Time.H"
 #include "fieldIO.H"
+#include "hiddenLayers.H"
 #include "polyMesh.H"
 #include "sumOverRanks.H"
 
@@ -33,6 +35,7 @@ flowRecord::flowRecord
     initial_(0),
     gained_(0),
     displaced_(0),
+    limited_(Zero),
     phaseStart_(0),
     lastPhase_(-1),
     values_(equation.problem().functions.size(), Zero)
@@ -44,6 +47,11 @@ flowRecord::flowRecord
         depth_[cell] = mesh.bounds().max().z() - mesh.cellCentres()[cell].z();
     }
     sumOverRanks(initial_);
+
+    if (isFile(mesh.time().path()/"0"/"depth"))
+    {
+        depth_ = readCellValues(mesh, "depth");
+    }
 
     if (Pstream::master())
     {
@@ -92,6 +100,7 @@ void flowRecord::addStep(const timeStep& step, const label iterations)
     const flowProblem& problem = equation_.problem();
     scalar depth = 0;
 
+    limited_ += step.length()*equation_.limitedFlow();
     gained_ = 0;
     displaced_ = 0;
 
@@ -164,12 +173,25 @@ void flowRecord::writeFields() const
 
 void flowRecord::writeCurves() const
 {
+    const flowProblem& problem = equation_.problem();
+    const scalarList errors
+    (
+        resistanceErrors(problem.graph, problem.medium, equation_.scheme())
+    );
+
     if (!Pstream::master())
     {
         return;
     }
 
-    const PtrList<material>& materials = equation_.problem().medium.materials();
+    const PtrList<material>& materials = problem.medium.materials();
+
+    std::ofstream layers(folder_/"layers.dat");
+    forAll(materials, i)
+    {
+        layers<< materials[i].name() << ' ' << errors[i] << '\n';
+    }
+
     std::ofstream file(folder_/"curves.dat");
     file.precision(12);
 
@@ -189,12 +211,12 @@ void flowRecord::writeCurves() const
         for (const material& one : materials)
         {
             file<< ' ' << one(h).saturation.value
-                << ' ' << one(h).conductivity.value*one.K0().z();
+                << ' ' << one(h).conductivity.K*one.K0().zz();
         }
         file<< '\n';
     }
 
-    if (!file.flush())
+    if (!file.flush() || !layers.flush())
     {
         writeFailed(folder_/"curves.dat");
     }
@@ -216,6 +238,8 @@ void flowRecord::finish()
     const scalar error =
         mag(imbalance)
        /max(max(ledger_.exchanged(), displaced_), 1e-5*initial_ + ROOTVSMALL);
+
+    sumOverRanks(limited_.x(), limited_.y());
 
     Info<< "Stored liquid = " << stored() << " m3" << nl
         << "Mass balance error = " << error << nl;
@@ -242,6 +266,7 @@ void flowRecord::finish()
             file<< "function " << function.name << ' ' << values_[i] << '\n';
         }
     }
+    file<< "limited share " << limited_.x()/(limited_.y() + ROOTVSMALL) << '\n';
     file<< "balance error " << error << '\n';
 
     if (!file.flush())

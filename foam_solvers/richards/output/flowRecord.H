@@ -8,7 +8,8 @@ Description
                     by a solve that succeeded
 
     With the fields h, saturation and waterContent comes curves.dat: each
-    material's saturation and conductivity along z, as the solver has them.
+    material's saturation and conductivity along z, as the solver has them;
+    and layers.dat: see hiddenLayers.H.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_flowRecord_H
@@ -34,13 +35,16 @@ class flowRecord
     //- In each cell [m3]
     scalarList initialLiquid_;
 
-    //- Of each cell below the top of the mesh [m]
+    //- Of each cell below the ground: 0/depth, or else the top of the mesh [m]
     scalarList depth_;
 
     // On all ranks [m3]
     scalar initial_;
     scalar gained_;
     scalar displaced_;
+
+    //- On this rank: what the limit on cross flows held back, of all flow [m3]
+    vector2D limited_;
 
     scalar phaseStart_;
     label lastPhase_;
@@ -77,6 +81,7 @@ public:
 
     void finish();
 
+    //- Collective
     void writeCurves() const;
 };
 

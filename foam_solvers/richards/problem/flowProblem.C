@@ -25,7 +25,12 @@ scalarList readWithGhosts
 }
 
 
-porousMedium readMedium(const polyMesh& mesh, const cellGraph& graph)
+porousMedium readMedium
+(
+    const polyMesh& mesh,
+    const cellGraph& graph,
+    const caseUnits& units
+)
 {
     const dictionary materials
     (
@@ -47,7 +52,7 @@ porousMedium readMedium(const polyMesh& mesh, const cellGraph& graph)
     }
     reduce(cellHeight, maxOp<scalar>());
 
-    return porousMedium(materials, densities, cellHeight);
+    return porousMedium(materials, densities, cellHeight, units);
 }
 
 } // End anonymous namespace
@@ -56,13 +61,14 @@ porousMedium readMedium(const polyMesh& mesh, const cellGraph& graph)
 flowProblem::flowProblem(const polyMesh& mesh)
 :
     settings_(readDictionary(mesh, "system", "richardsDict")),
+    units(settings_.subOrEmptyDict("units")),
     controls
     (
         settings_.subDict("numerics"),
         readDictionary(mesh, "system", "fvSolution")
     ),
-    graph(mesh, settings_.get<bool>("gravity")),
-    medium(readMedium(mesh, graph)),
+    graph(mesh, settings_.get<vector>("gravity")),
+    medium(readMedium(mesh, graph, units)),
     initialHead(readWithGhosts(mesh, graph, "h"))
 {
     for (const word& name : phaseNames())
@@ -107,8 +113,8 @@ flowProblem::flowProblem(const polyMesh& mesh)
     OStringStream text;
     text.precision(17);
     text<< readDictionary(mesh, "constant", "materialProperties")
-        << settings_.subDict("phases") << settings_.get<bool>("gravity")
-        << label(controls.scheme);
+        << settings_.subDict("phases") << graph.up()
+        << numerics().get<word>("faceConductivity") << controls.skewCorrection;
 
     const std::string bytes(text.str());
     const std::size_t size = graph.nCells()*sizeof(scalar);

@@ -26,6 +26,7 @@ class flowProblem
 
 public:
 
+    const caseUnits units;
     const numericalControls controls;
     const cellGraph graph;
     const porousMedium medium;
@@ -37,6 +38,8 @@ public:
     PtrList<flowFunction> functions;
 
     explicit flowProblem(const polyMesh& mesh);
+
+    const dictionary& numerics() const { return settings_.subDict("numerics"); }
 
     //- The index of a phase, or an error that lists them
     label phaseIndex(const word& name) const;

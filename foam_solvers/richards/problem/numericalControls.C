@@ -7,6 +7,7 @@ Foam::richards::numericalControls::numericalControls
     const dictionary& fvSolution
 )
 :
+    skewCorrection(numerics.getOrDefault("skewCorrection", true)),
     tolerance(numerics.get<scalar>("tolerance")),
     maxIterations(numerics.get<label>("maxIterations")),
     adjointTolerance(numerics.get<scalar>("adjointTolerance")),
@@ -28,13 +29,6 @@ Foam::richards::numericalControls::numericalControls
         {backward, "backward"},
         {Euler, "Euler"}
     }).get("timeScheme", numerics);
-
-    scheme = Enum<faceScheme>
-    ({
-        {faceScheme::linear, "linear"},
-        {faceScheme::upwind, "upwind"},
-        {faceScheme::integral, "integral"}
-    }).get("faceConductivity", numerics);
 
     stepControl = Enum<stepRule>
     ({

@@ -7,7 +7,6 @@ Description
 #ifndef richards_numericalControls_H
 #define richards_numericalControls_H
 
-#include "boundarySite.H"
 #include "dictionary.H"
 
 namespace Foam
@@ -20,7 +19,7 @@ struct numericalControls
     enum class stepRule { error, iterationCount, graded };
 
     bool newton;
-    faceScheme scheme;
+    bool skewCorrection;
     scalar tolerance;
     label maxIterations;
     scalar adjointTolerance;

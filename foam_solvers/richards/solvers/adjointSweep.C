@@ -52,15 +52,13 @@ label adjointSweep::solveMultiplier
         multiplier_[cell] += step.implicitTime*trend_[cell];
         squared += sqr(multiplier_[cell]);
     }
-    for (const richardsEquation::openFace& open : equation_.openFaces())
-    {
-        source_[region.row(open.face->cell)] +=
-            step.implicitTime*patchWeights[open.patch]*open.flow.slope;
-    }
     sumOverRanks(squared);
 
     problem.graph.exchange(multiplier_);
-    equation_.matrix().subtractTransposed(multiplier_, source_);
+    equation_.addAdjointResidual
+    (
+        step.implicitTime, multiplier_, patchWeights, source_
+    );
 
     const scalar tolerance = problem.controls.adjointTolerance;
     const label maxIterations = 10*problem.controls.maxLinearIterations;
@@ -73,8 +71,8 @@ label adjointSweep::solveMultiplier
     {
         FatalErrorInFunction
             << "The adjoint of " << function_.name << " did not converge in"
-            << " phase " << problem.phases[step.phase].name << ", " << step.end
-            << " s after its start. Try faceConductivity upwind or a looser"
+            << " phase " << problem.phases[step.phase].name << ", "
+            << problem.units.time(step.end) << " after its start. Try a looser"
             << " adjointTolerance in numerics" << exit(FatalError);
     }
 
@@ -145,12 +143,13 @@ void adjointSweep::finish()
 scalarList adjointSweep::sensitivity(const label material) const
 {
     const label n = equation_.problem().medium.materials().size();
-    scalarList values(worth_.size());
+    scalarList values(multiplier_.size());
 
     forAll(values, cell)
     {
         values[cell] = sensitivity_[cell*n + material];
     }
+    equation_.problem().graph.collect(values);
 
     return values;
 }

@@ -67,7 +67,7 @@ public:
     //- Add what the initial liquid contributes, with the equation at t = 0
     void finish();
 
-    //- The derivative by one material's density in each cell [m3]
+    //- By one material's density in each cell [m3]. Collective.
     scalarList sensitivity(const label material) const;
 };
 

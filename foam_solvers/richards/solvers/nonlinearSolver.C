@@ -121,7 +121,7 @@ nonlinearSolver::imbalance nonlinearSolver::measure
         moved += mag(liquid - ledger_.liquid(cell));
         magnitude += liquid + mag(diagonal[cell]*equation_[cell].h);
     }
-    for (const richardsEquation::openFace& open : equation_.openFaces())
+    for (const openFace& open : equation_.openFaces())
     {
         moved += step.implicitTime*mag(open.flow.value);
     }
@@ -132,6 +132,8 @@ nonlinearSolver::imbalance nonlinearSolver::measure
     const scalar share =
         (tolerance*(ledger_.moved() + moved) + rounding)/max(nAwake, scalar(1));
 
+    scalar nRestless = 0, nOutrun = 0;
+
     const auto inspect = [&](const label cell)
     {
         // In a very dry cell even a trace of liquid changes the head
@@ -139,9 +141,12 @@ nonlinearSolver::imbalance nonlinearSolver::measure
         const scalar felt =
             1e-3*equation_.mobileLiquid(cell) + 1e-15*volumes_[cell];
 
-        if (owed > min(share, felt))
+        // Waking is dear, so those that will soon need it are taken along
+        if (owed > 1e-4*min(share, felt))
         {
             restless_.append(cell);
+            nRestless += owed > min(share, felt);
+            nOutrun += owed > 1e3*share;
         }
     };
 
@@ -166,10 +171,9 @@ nonlinearSolver::imbalance nonlinearSolver::measure
         }
     }
 
-    scalar nRestless = restless_.size();
-    sumOverRanks(nRestless);
+    sumOverRanks(nRestless, nOutrun);
 
-    return {residual, allowed, rounding, nRestless > 0};
+    return {residual, allowed, rounding, nRestless > 0, nOutrun > 0};
 }
 
 
@@ -212,17 +216,20 @@ void nonlinearSolver::stabilise()
 }
 
 
-bool nonlinearSolver::correct(const timeStep& step, const imbalance& now)
+bool nonlinearSolver::correct(const imbalance& now, const bool tightly)
 {
     wetMatrix& matrix = equation_.matrix();
     const UList<label>& cells = equation_.region().cells();
+
+    const scalar enough = 0.3*now.allowed/now.residual;
+    const scalar wanted = tightly ? 1e-8 : controls_.linearTolerance;
 
     stabilise();
     matrix.factorise(false);
     linearIterations_ += matrix.solve
     (
         correction_,
-        min(max(controls_.linearTolerance, 0.3*now.allowed/now.residual), 0.3),
+        min(max(wanted, enough), 0.3),
         0,
         controls_.maxLinearIterations
     );
@@ -297,6 +304,7 @@ bool nonlinearSolver::solve(const timeStep& step)
 
     label layers = margin;
     label backtracks = 0;
+    bool hasRisen = false;
     scalar previous = VGREAT;
 
     while (true)
@@ -326,6 +334,7 @@ bool nonlinearSolver::solve(const timeStep& step)
          && backtracks++ < mostBacktracks
         )
         {
+            hasRisen = true;
             backtrack();
             continue;
         }
@@ -334,12 +343,12 @@ bool nonlinearSolver::solve(const timeStep& step)
         {
             // Twice as far each time, should a disturbance outrun the margin
             equation_.wake(restless_, layers);
-            layers = min(2*layers, label(64));
+            layers = now.outrun ? min(2*layers, label(64)) : margin;
             previous = VGREAT;
             continue;
         }
 
-        if (++iterations_ > controls_.maxIterations || !correct(step, now))
+        if (++iterations_ > controls_.maxIterations || !correct(now, hasRisen))
         {
             return false;
         }

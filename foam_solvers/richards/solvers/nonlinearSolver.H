@@ -27,6 +27,7 @@ class nonlinearSolver
         scalar allowed;     // [m3]
         scalar rounding;    // an estimate of its noise [m3]
         bool restless;      // whether a dormant cell must wake
+        bool outrun;        // whether one is far past that
     };
 
     richardsEquation& equation_;
@@ -56,7 +57,9 @@ class nonlinearSolver
     //  and Newton would then dry it to wet it. Leave such terms out.
     void stabilise();
 
-    bool correct(const timeStep& step, const imbalance& now);
+    //- Near a kink, as upwind has wherever a flow is near 0, the error of a loose
+    //  linear solve throws cells from side to side. A tight one settles them.
+    bool correct(const imbalance& now, const bool tightly);
 
     void backtrack();
 

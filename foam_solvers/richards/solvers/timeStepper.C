@@ -171,6 +171,14 @@ scalar timeStepper::errorRatio
         );
     };
 
+    // Where saturated ground only passes liquid on, the cells' gains are just
+    // what the iterations left over, and no shorter step would improve them
+    scalar noise = 0;
+    for (label i = 1; i < deviations.size(); ++i)
+    {
+        noise += 4*controls_.tolerance*deviations[i].moved;
+    }
+
     scalar ratio = 0;
     forAll(deviations, i)
     {
@@ -184,7 +192,7 @@ scalar timeStepper::errorRatio
         (
             ratio,
             errorConstant*deviations[i].unforeseen
-           /(controls_.timeTolerance*volume + negligible_)
+           /max(controls_.timeTolerance*volume + negligible_, i ? 0 : noise)
         );
     }
 

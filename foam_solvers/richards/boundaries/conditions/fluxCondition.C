@@ -8,11 +8,36 @@ namespace richards
 namespace flowConditions
 {
 
-//- A flux into the domain [m/s]. What would raise the surface above maxHead
-//  runs off; what would dry it below minHead is not drawn.
+//- A flux into the domain [m/s], for each area of the surface or in plan. What
+//  would raise the surface above maxHead runs off; what would dry it below
+//  minHead is not drawn.
 class flux : public timedCondition
 {
     const scalar minHead_, maxHead_;
+    const bool inPlan_;
+
+    faceInflow limited(const boundarySite& site, const faceInflow& wanted) const
+    {
+        if (maxHead_ < GREAT)
+        {
+            const faceInflow ponded = site.underHead(maxHead_);
+            if (ponded.value < wanted.value)
+            {
+                return ponded;
+            }
+        }
+
+        if (minHead_ > -GREAT && wanted.value < 0)
+        {
+            const faceInflow dried = site.underHead(minHead_);
+            if (dried.value > wanted.value)
+            {
+                return dried.value < 0 ? dried : site.underInflow(0);
+            }
+        }
+
+        return wanted;
+    }
 
 public:
 
@@ -22,7 +47,8 @@ public:
     :
         timedCondition(dict),
         minHead_(dict.getOrDefault<scalar>("minHead", -GREAT)),
-        maxHead_(dict.getOrDefault<scalar>("maxHead", GREAT))
+        maxHead_(dict.getOrDefault<scalar>("maxHead", GREAT)),
+        inPlan_(dict.getOrDefault<word>("area", "surface") == "plan")
     {}
 
     virtual scalar setting(const timeStep& step) const
@@ -37,27 +63,13 @@ public:
         const scalar value
     ) const
     {
-        const faceInflow wanted = site.underFlux(value);
+        const scalar area = inPlan_ ? site.planArea() : site.face().area;
+        const faceInflow wanted = site.underInflow(value*area);
 
-        if (maxHead_ < GREAT)
-        {
-            const faceInflow ponded = site.underHead(maxHead_);
-            if (ponded.value < wanted.value)
-            {
-                return ponded;
-            }
-        }
-
-        if (minHead_ > -GREAT && value < 0)
-        {
-            const faceInflow dried = site.underHead(minHead_);
-            if (dried.value > wanted.value)
-            {
-                return dried.value < 0 ? dried : site.underFlux(0);
-            }
-        }
-
-        return wanted;
+        return
+            maxHead_ < GREAT || minHead_ > -GREAT
+          ? limited(site, wanted).switching()
+          : wanted;
     }
 };
 

@@ -50,7 +50,7 @@ public:
             return site.underHead(depth);
         }
 
-        return above_ == seeping ? site.seeping() : site.underFlux(0);
+        return above_ == seeping ? site.seeping() : site.underInflow(0);
     }
 };
 

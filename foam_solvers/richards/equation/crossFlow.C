@@ -1,0 +1,325 @@
+#include "crossFlow.H"
+#include "polyMesh.H"
+
+namespace Foam
+{
+namespace richards
+{
+namespace
+{
+
+//- In the fit, a face that may hold a head or a flux counts as one with a flux,
+//  so that the flows are continuous as it switches. It is then given little say.
+constexpr scalar switchingWeight = 0.1;
+
+} // End anonymous namespace
+
+
+sloped crossFlow::supply
+(
+    const label cell,
+    const material& one,
+    const curvePoint& at
+) const
+{
+    return
+    {
+        one.largestK0()*(at.K + at.potential*thinness_[cell]),
+        one.largestK0()*(at.slope + at.K*thinness_[cell])
+    };
+}
+
+
+void crossFlow::fit(skewedCell& one, const wetMatrix& matrix)
+{
+    symmTensor normal(Zero);
+    vector moment(Zero);
+
+    for (label i = one.start; i < one.end; ++i)
+    {
+        side& face = sides_[i];
+        face.fitted = face.weight;
+
+        if (face.index >= 0)
+        {
+            const linkState& state = links_[face.index];
+            face.t = face.way > 0 ? state.share.value : 1 - state.share.value;
+            face.inflow = face.way*state.flow;
+        }
+        else if (openingOf(face) >= 0)
+        {
+            const faceInflow& flow = twoPoint_[openingOf(face)];
+            face.t = flow.by == faceInflow::head && !flow.switches;
+            face.inflow = flow.value;
+            face.fitted *= flow.switches ? switchingWeight : 1;
+        }
+        else
+        {
+            face.t = 0;
+            face.inflow = 0;
+        }
+
+        const vector row = face.row();
+        normal += face.fitted*sqr(row);
+        moment += face.fitted*face.inflow/(face.area*face.kappa)*row;
+    }
+
+    const scalar size = tr(normal);
+    one.inverse = inv(normal/size + 1e-14*symmTensor::I)/size;
+    one.p = one.inverse & moment;
+    one.byOwn = Zero;
+
+    for (label i = one.start; i < one.end; ++i)
+    {
+        side& face = sides_[i];
+        const vector row = face.row();
+        const vector byInflow =
+            face.fitted/(face.area*face.kappa)*(one.inverse & row);
+
+        if (face.index < 0)
+        {
+            if (openingOf(face) >= 0)
+            {
+                one.byOwn += twoPoint_[openingOf(face)].slope*byInflow;
+            }
+            continue;
+        }
+
+        linkState& state = links_[face.index];
+        vector byOwner = face.way*matrix.byOwn[state.place]/time_*byInflow;
+        vector byNeighbour = face.way*matrix.byNei[state.place]/time_*byInflow;
+
+        if (state.share.byOwn != 0 || state.share.byNei != 0)
+        {
+            const vector turn = face.reach - face.nu;
+            const scalar misfit =
+                face.inflow/(face.area*face.kappa) - (row & one.p);
+            const vector byShare =
+                face.way*face.fitted
+               *(one.inverse & (misfit*turn - (turn & one.p)*row));
+
+            byOwner += state.share.byOwn*byShare;
+            byNeighbour += state.share.byNei*byShare;
+        }
+
+        one.byOwn += face.way > 0 ? byOwner : byNeighbour;
+        face.byOther = face.way > 0 ? byNeighbour : byOwner;
+        (face.way > 0 ? state.ownMissed : state.neiMissed) = face.missed(one.p);
+    }
+}
+
+
+void crossFlow::correctLinks(scalarList& inflow, wetMatrix& matrix)
+{
+    limitedFlow_ = Zero;
+
+    forAll(region_.links(), i)
+    {
+        const link& face = region_.links()[i];
+        const label index = region_.linkIndices()[i];
+        linkState& state = links_[index];
+
+        if (!corrected(face, index))
+        {
+            limitedFlow_.y() += mag(state.flow);
+            continue;
+        }
+
+        const scalar t = state.share.value;
+        const scalar cross = (1 - t)*state.neiMissed - t*state.ownMissed;
+        const scalar area = mag(graph_.mesh().faceAreas()[graph_.face(index)]);
+
+        const outflowLimit limited
+        (
+            state.flow,
+            cross,
+            area*supply_[face.own].value,
+            area*supply_[face.nei].value
+        );
+        state.by = limited.by;
+        limitedFlow_ +=
+            vector2D(mag(state.flow + cross - limited.flow), mag(limited.flow));
+
+        const scalar byShare =
+            -time_*state.by.cross*(state.ownMissed + state.neiMissed);
+        const scalar bySupply = time_*area*state.by.supply;
+
+        const scalar byOwn =
+            state.by.twoPoint*matrix.byOwn[i] + byShare*state.share.byOwn
+          + min(bySupply, scalar(0))*supply_[face.own].slope;
+        const scalar byNei =
+            state.by.twoPoint*matrix.byNei[i] + byShare*state.share.byNei
+          + max(bySupply, scalar(0))*supply_[face.nei].slope;
+
+        inflow[face.own] += limited.flow - state.flow;
+        inflow[face.nei] -= limited.flow - state.flow;
+        matrix.diagonal[face.own] -= byOwn - matrix.byOwn[i];
+        matrix.diagonal[face.nei] += byNei - matrix.byNei[i];
+        matrix.byOwn[i] = byOwn;
+        matrix.byNei[i] = byNei;
+    }
+}
+
+
+scalar crossFlow::effect(const side& one, const UList<openFace>& open) const
+{
+    if (one.index < 0)
+    {
+        return openingOf(one) < 0 ? 0 : -open[openingOf(one)].flow.parts.cross;
+    }
+
+    return region_.awake(one.other) ? -one.t*links_[one.index].by.cross : 0;
+}
+
+
+void crossFlow::correctBoundary(const bool exact, UList<openFace>& open)
+{
+    for (skewedCell& one : cells_)
+    {
+        if (!region_.awake(one.cell))
+        {
+            continue;
+        }
+
+        one.toOwn = Zero;
+        for (label i = one.start; i < one.end; ++i)
+        {
+            side& face = sides_[i];
+
+            if (openingOf(face) >= 0)
+            {
+                openFace& at = open[openingOf(face)];
+                const boundarySite::skew skew
+                {
+                    -face.missed(one.p), supply_[one.cell]
+                };
+
+                at.flow = at.condition->inflow
+                (
+                    boundarySite(at_, scheme_, *at.face, exact, &skew),
+                    at.index,
+                    at.setting
+                );
+            }
+
+            face.toOther =
+                time_*effect(face, open)*face.area*face.kappa*face.lean;
+            one.toOwn -= face.toOther;
+        }
+    }
+}
+
+
+void crossFlow::correct
+(
+    const scalar time,
+    const bool exact,
+    UList<openFace>& open,
+    scalarList& inflow,
+    wetMatrix& matrix
+)
+{
+    time_ = time;
+
+    opening_ = -1;
+    twoPoint_.setSize(open.size());
+    forAll(open, i)
+    {
+        opening_[open[i].face->face - graph_.mesh().nInternalFaces()] = i;
+        twoPoint_[i] = open[i].flow;
+    }
+
+    forAll(region_.links(), i)
+    {
+        const label index = region_.linkIndices()[i];
+        linkState& state = links_[index];
+
+        if (state.skewed)
+        {
+            const twoSided share = scheme_.ownShare(region_.links()[i], index);
+            state.share = exact ? share : twoSided{share.value, 0, 0};
+        }
+    }
+
+    forAll(supply_, cell)
+    {
+        if (region_.awake(cell))
+        {
+            const scalar* rho = at_.medium.densities(cell);
+
+            supply_[cell] = {0, 0};
+            at_.medium.forMaterials<false>
+            (
+                cell,
+                at_.state[cell].h,
+                [&](label i, const material& one, const material::sample& at)
+                {
+                    const sloped unit = supply(cell, one, at.conductivity);
+                    supply_[cell].value += rho[i]*unit.value;
+                    supply_[cell].slope += rho[i]*unit.slope;
+                }
+            );
+        }
+    }
+
+    for (skewedCell& one : cells_)
+    {
+        if (region_.awake(one.cell))
+        {
+            fit(one, matrix);
+        }
+    }
+
+    const label firstGhostLink = links_.size() - graph_.nGhosts();
+    scalarList missed(graph_.nGhosts());
+    forAll(missed, ghost)
+    {
+        missed[ghost] = links_[firstGhostLink + ghost].ownMissed;
+    }
+    graph_.swap(missed.data());
+    forAll(missed, ghost)
+    {
+        links_[firstGhostLink + ghost].neiMissed = missed[ghost];
+    }
+
+    correctLinks(inflow, matrix);
+    correctBoundary(exact, open);
+}
+
+
+void crossFlow::addProduct
+(
+    const scalarList& x,
+    const bool transposed,
+    scalarList& result
+) const
+{
+    const auto from = transposed ? &side::toOther : &side::byOther;
+    const auto to = transposed ? &side::byOther : &side::toOther;
+
+    for (const skewedCell& one : cells_)
+    {
+        if (!region_.awake(one.cell))
+        {
+            continue;
+        }
+
+        // A cell's sides on the boundary come last, and have no cell beyond
+        vector change = x[one.cell]*(transposed ? one.toOwn : one.byOwn);
+        for (label i = one.start; i < one.end && sides_[i].index >= 0; ++i)
+        {
+            change += x[sides_[i].other]*(sides_[i].*from);
+        }
+
+        result[one.cell] += change & (transposed ? one.byOwn : one.toOwn);
+        for (label i = one.start; i < one.end && sides_[i].index >= 0; ++i)
+        {
+            result[sides_[i].other] += change & (sides_[i].*to);
+        }
+    }
+
+    graph_.collect(result);
+}
+
+} // End namespace richards
+} // End namespace Foam
