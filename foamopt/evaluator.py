@@ -16,9 +16,11 @@ from foamopt.cluster.allocation import spans_nodes
 from foamopt.design.probes import sample
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
+from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
 from foamopt.results.flow import Curves, FinalState, Flow
+from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
@@ -85,6 +87,19 @@ class Evaluator:
         tasks = ("forward", "adjoint")
         return {task: max(flow_case.peak_memory[task] for flow_case in self._cases) for task in tasks}
 
+    def solved_mesh(self, *, as_laid_out: bool = False) -> SolvedMesh | None:
+        """An own mesh, with the cells that follow the design: none of them if `as_laid_out`."""
+        mesh, mapping = self._cases[0].mesh, self._cases[0].map
+        if not self.case.has_own_mesh or mesh.shape is None:
+            return None
+        return SolvedMesh(
+            shape=mesh.shape,
+            design_cell=np.where(mapping.fixed | as_laid_out, -1, mapping.design_cell),
+            layout=mapping.layout.argmax(axis=1),
+            wedge_axis=mesh.wedge_axis,
+            wedges=[name for name, kind in mesh.patch_types.items() if kind == "wedge"],
+        )
+
     def evaluate(self, density: Floats | None = None, steps: Steps | None = None) -> Evaluation:
         """The functions' values. With the `steps` of an earlier evaluation they are smooth in the density.
 
@@ -115,6 +130,10 @@ class Evaluator:
         """Solve every phase, and leave the design and the state as OpenFOAM fields."""
         density = self._begin(density)
         results = self._each(lambda each: each.simulate(_on_mesh(each, density)), self._cases)
+        for flow_case, (solution, _) in zip(self._cases, results, strict=True):
+            warn_of_limiter(solution)
+            if density is None:
+                warn_of_hidden_layers(flow_case.flow, flow_case.folder)
         states = {
             flow_case.flow.name: self._final_state(flow_case, fields)
             for flow_case, (_, fields) in zip(self._cases, results, strict=True)
@@ -167,8 +186,8 @@ class Evaluator:
                 name: sample(self.case.domain, flow_case.mesh, head, point)
                 for name, point in flow_case.flow.probes.items()
             },
-            saturation=self.space.unfold(flow_case.map.mean(fields["saturation"])),
-            head=self.space.unfold(flow_case.map.mean(head)),
+            saturation=self.space.shown(flow_case.map.mean(fields["saturation"])),
+            head=self.space.shown(flow_case.map.mean(head)),
         )
 
 

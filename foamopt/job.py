@@ -13,6 +13,7 @@ from foamopt.errors import FoamoptError, Interrupted, StorageError
 from foamopt.evaluator import Evaluation, Evaluator
 from foamopt.results.flow_file import Simulation, save_simulation
 from foamopt.results.folder import results_folder
+from foamopt.results.solved_mesh import save_solved_mesh
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
@@ -25,10 +26,14 @@ class Job:
     evaluator: Evaluator
     started: float
 
+    def keep_mesh(self, *, as_laid_out: bool = False) -> None:
+        if mesh := self.evaluator.solved_mesh(as_laid_out=as_laid_out):
+            save_solved_mesh(self.folder, mesh)
+
     def save(self, name: str, solved: Evaluation) -> None:
         """Store a simulated design as <name>.npz and <name>.csv."""
         space = self.evaluator.space
-        density = space.unfold(space.layout if solved.density is None else solved.density)
+        density = space.shown(space.layout if solved.density is None else solved.density)
         simulation = Simulation(space.materials, density, solved.flows, solved.states, solved.curves)
         save_simulation(self.folder, name, simulation)
 

@@ -9,13 +9,25 @@ from typing import TYPE_CHECKING
 
 from foamopt.case import schema
 from foamopt.case.geometry import Surface, read_patches, show_box
+from foamopt.case.gravity import gravity_of
 from foamopt.case.grid import Grid
-from foamopt.case.kinds import Context, check_name
-from foamopt.case.model import SIDES, Boundary, Initial, LoadCase, Numerics, Patch, Phase, Series, Vector
+from foamopt.case.kinds import Context, check_mesh_name
+from foamopt.case.model import (
+    DOWN,
+    SIDES,
+    Boundary,
+    Initial,
+    LoadCase,
+    Numerics,
+    Patch,
+    Phase,
+    Series,
+    Vector,
+)
 from foamopt.case.sections import Record, Section
 from foamopt.case.tables import table_of
 from foamopt.dictionary import formula
-from foamopt.dictionary.patterns import matching
+from foamopt.dictionary.patterns import is_pattern, matching
 from foamopt.dictionary.tokens import too_long
 from foamopt.dictionary.tree import Dictionary
 from foamopt.errors import CaseError
@@ -84,17 +96,26 @@ def read_flow(name: str, weight: float, record: Record, grid: Grid | None, conte
             patch_names = [*record["patches"].named, *SIDES]
     covered = [patch for patch, (_, faces) in surface.faces().items() if not faces] if surface else []
 
+    gravity, down = True, DOWN
+    with report.part(record.at("gravity")):
+        gravity, down = gravity_of(record, context)
+
     phases, conditions = [], {}
     with report.part(record.at("phases")):
         for phase_name in record["phases"].complete(report):
             with report.part(record["phases"].at(phase_name)):
                 phase, boundaries = record["phases"][phase_name], []
-                for patch, key in _patches_named(phase["boundary"], patch_names, covered, report).items():
+                keys = _patches_named(phase["boundary"], patch_names, covered, report)
+                patterns = (
+                    set() if grid else {k for k in keys if is_pattern(phase["boundary"].entries[k].key)}
+                )
+                for patch, key in keys.items():
                     conditions[phase_name, patch] = phase["boundary"].at(key)
                     with report.part(conditions[phase_name, patch]):
-                        if (condition := phase["boundary"][key])["type"] != "closed":
-                            boundaries.append(_boundary(patch, condition, phase, surface, context))
-                            _check_gravity(condition["type"], record, name)
+                        if (condition := phase["boundary"][key])["type"] != "closed" or patterns:
+                            boundary = _boundary(patch, condition, phase, surface, context)
+                            boundaries.append(replace(boundary, is_pattern=key in patterns))
+                            _check_gravity(boundary, gravity, name)
                 phases.append(Phase(phase_name, phase["duration"], tuple(boundaries)))
     is_whole = report.faults == faults
 
@@ -108,12 +129,12 @@ def read_flow(name: str, weight: float, record: Record, grid: Grid | None, conte
         raise Reported
     head, table = record["initial"]["head"], record["initial"]["waterTable"]
     initial = Initial("waterTable", table) if head is None else Initial("head", head)
-    load_case = LoadCase(name, weight, record["gravity"], initial, patches, tuple(phases), probes, numerics)
+    load_case = LoadCase(name, weight, gravity, initial, patches, tuple(phases), probes, numerics, down=down)
     return Flow(load_case, record, surface, conditions)
 
 
-def _check_gravity(condition: str, record: Record, load_case: str) -> None:
-    if condition in ("freeDrainage", "waterLevel") and not record["gravity"]:
+def _check_gravity(boundary: Boundary, gravity: bool, load_case: str) -> None:
+    if (condition := boundary.type) in ("freeDrainage", "waterLevel") and not gravity:
         of = f" in the load case '{load_case}'" if load_case else ""
         raise Invalid(f"{condition} needs gravity{of}; set gravity on, or use head")
 
@@ -142,7 +163,11 @@ def _patches_named(
             elif key in covered and key in SIDES:
                 raise Invalid("selects nothing, as patches cover this side; name one of them instead")
             elif known is None or key in known:
-                by_name[check_name(key)] = key
+                if is_pattern(boundary.entries[key].key):
+                    matching(key, ())  # only to check it; an own mesh's patches are not known yet
+                else:
+                    check_mesh_name(key)
+                by_name[key] = key
             else:
                 raise Invalid(f"there is no patch '{shorten(key)}'; {suggest(key, known)}")
     return by_pattern | by_name
@@ -152,7 +177,7 @@ def _boundary(
     patch: str, record: Record, phase: Record, surface: Surface | None, context: Context
 ) -> Boundary:
     boundary = Boundary(patch, record["type"])
-    if boundary.type in ("freeDrainage", "seepage"):
+    if boundary.type in ("freeDrainage", "seepage", "closed"):
         return boundary
     boundary = replace(boundary, value=_series(record, phase, context))
     if boundary.type == "waterLevel":
@@ -163,7 +188,7 @@ def _boundary(
             raise Invalid(
                 f"{low:g} is out of range; it must be below maxHead, {high:g}", record.at("minHead")
             )
-        return replace(boundary, min_head=low, max_head=high)
+        return replace(boundary, min_head=low, max_head=high, area=record["area"])
     if record["profile"] is not None:
         try:
             _check_profile(record["profile"], patch, surface)

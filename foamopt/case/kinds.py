@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ class Context:
     files: Files
     units: Units | None = None  # unknown if the entry `units` is wrong
     openfoam: OpenFoam | None = None  # None unless the case may run code
+    g: Vector | None = None  # from constant/g
     tables: dict[str, Any] = field(default_factory=dict)  # the CSV files that have been read
 
 
@@ -57,6 +59,13 @@ def check_name(name: str) -> str:
         )
     if name in ("FoamFile", "libs"):
         raise Invalid(f"'{name}' has a meaning in OpenFOAM; choose another name")
+    return name
+
+
+def check_mesh_name(name: str) -> str:
+    """A patch or a zone of an own mesh may be any OpenFOAM word."""
+    if not re.fullmatch(r"""[^\s"'/;{}#$][^\s"'/;{}]*""", name):
+        raise Invalid(f"'{shorten(name)}' cannot be a name in OpenFOAM; use no space, quote, /, ; or brace")
     return name
 
 
@@ -157,6 +166,46 @@ class Switch(Kind):
         raise expected("on or off", entry)
 
 
+class Direction(Kind):
+    """`on`, `off` or a vector, which is scaled to the length 1."""
+
+    def read(self, entry: Entry, context: Context) -> bool | Vector:
+        match parse(entry):
+            case [list() as item] if vector := _vector(item):
+                return unit_vector(vector) or False
+            case [list()]:
+                raise expected("a direction of 3 numbers in brackets", entry)
+        return Switch().read(entry, context)
+
+
+def unit_vector(vector: Vector) -> Vector | None:
+    (x, y, z), length = vector, math.hypot(*vector)
+    return (x / length + 0.0, y / length + 0.0, z / length + 0.0) if length else None
+
+
+@dataclass(frozen=True)
+class Tensor(Kind):
+    """Positive definite: a number, (xx yy zz) or (xx xy xz yy yz zz). It is read as the last."""
+
+    diagonal: Number
+
+    def read(self, entry: Entry, context: Context) -> tuple[float, ...]:
+        match _measured(entry, self.diagonal.powers, context):
+            case [list() as values] if len(values) == 6:
+                xx, xy, xz, yy, yz, zz = Numbers(Number(self.diagonal.powers), 6).read(entry, context)
+            case [list() as values] if len(values) != 3:
+                raise expected("a number, 3 numbers in brackets, or the 6 of (xx xy xz yy yz zz)", entry)
+            case _:
+                xx, yy, zz = Numbers(self.diagonal, or_single=True).read(entry, context)
+                xy = xz = yz = 0.0
+        determinant = xx * (yy * zz - yz**2) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
+        if min(xx, xx * yy - xy**2, determinant) <= 0:
+            raise Invalid(
+                "is not positive definite, so liquid would flow uphill; check its order, (xx xy xz yy yz zz)"
+            )
+        return xx, xy, xz, yy, yz, zz
+
+
 @dataclass(frozen=True)
 class Choice(Kind):
     words: tuple[str, ...]
@@ -176,6 +225,14 @@ class Name(Kind):
         match parse(entry):
             case [str() as name]:
                 return check_name(name)
+        raise expected("a name", entry)
+
+
+class MeshName(Kind):
+    def read(self, entry: Entry, context: Context) -> str:
+        match parse(entry):
+            case [str() as name]:
+                return check_mesh_name(name)
         raise expected("a name", entry)
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 from foamopt.case import schema, symmetry
 from foamopt.case.flow import inherit, read_flow, read_weights
 from foamopt.case.geometry import read_domain, read_layout
+from foamopt.case.gravity import G, read_g
 from foamopt.case.grid import Grid
 from foamopt.case.kinds import Context
 from foamopt.case.materials import check_distinct, read_materials
-from foamopt.case.mesh_files import find_poly_mesh
+from foamopt.case.mesh_files import find_block_mesh, find_poly_mesh
 from foamopt.case.model import Case, LoadCase, Material, Units
 from foamopt.case.optimisation import Subject, read_optimisation
-from foamopt.case.own_files import BLOCK_MESH, read_own_files
+from foamopt.case.own_files import read_own_files
 from foamopt.case.sections import Record, Section
 from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.expand import expand
@@ -44,7 +45,8 @@ def read_case(
     trees = _expand_all(overrides, context)
     own_files = read_own_files(folder, report, openfoam)
     poly_mesh = find_poly_mesh(folder, report, allow_code=openfoam is not None)
-    own_mesh = poly_mesh is not None or is_file(folder / BLOCK_MESH)
+    own_mesh = poly_mesh is not None or find_block_mesh(folder) is not None
+    context.g = read_g(context)
     settings = {Path(name).name: plain_data(tree) for name, tree in trees.items()}
 
     context.units = _units(trees[FLOW], context)
@@ -54,6 +56,12 @@ def read_case(
     with report.part(Where(MATERIALS)):
         materials = read_materials(records[MATERIALS]["materials"], context)
     subject = _read_flow_dict(records[FLOW], records[MATERIALS].values.get("materials"), own_mesh, context)
+    for material in materials if subject.domain else ():
+        assert subject.domain
+        where = records[MATERIALS]["materials"][material.name].at("K0")
+        symmetry.check_tensor(material, subject.domain, where, report)
+    if context.g and any(context.g) and subject.load_cases and not any(c.gravity for c in subject.load_cases):
+        report.warn(Where(G), "does not act, as system/flowDict has gravity off")
     assert report.errors or not report.faults, "a part of the case was left out without an error"
     optimisation = None
     if OPTIMISATION in records:

@@ -43,7 +43,18 @@ def _material(name: str, record: Record, context: Context) -> Material:
         raise Reported
     if laws["conductivity"].type == "mualem":
         _check_mualem(laws["retention"], record["conductivity"])
-    return Material(name, record["porosity"], residual, record["K0"], record["specificStorage"], **laws)
+    xx, xy, xz, yy, yz, zz = record["K0"]
+    storage, across = record["specificStorage"], (xy, xz, yz)
+    return Material(
+        name,
+        record["porosity"],
+        residual,
+        (xx, yy, zz),
+        storage,
+        laws["retention"],
+        laws["conductivity"],
+        across,
+    )
 
 
 def _residual_saturation(record: Record) -> float:
@@ -124,7 +135,7 @@ def _table(law: Record, material: Record, context: Context) -> Law:
 def _ends(quantity: str, material: Record) -> tuple[float, float]:
     """A table's value in the driest state and at saturation."""
     if quantity == "absolute":
-        if len(set(material["K0"])) > 1:
+        if material["K0"] != (k := material["K0"][0], 0, 0, k, 0, k):
             raise Invalid("'quantity absolute' needs a single K0; divide the values by K0 and use relative")
         return 0.0, material["K0"][0]
     if quantity in ("saturation", "waterContent"):

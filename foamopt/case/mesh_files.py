@@ -4,31 +4,49 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from foamopt.dictionary.folders import time_names
 from foamopt.dictionary.mesh_screen import screen_mesh_file
 from foamopt.reading.problems import Invalid, Report, Where
 from foamopt.reading.text import is_file
 
 POLY_MESH = "constant/polyMesh"
+BLOCK_MESH = "system/blockMeshDict"
 _PARTS = ("points", "faces", "owner", "neighbour", "boundary")
 
 
+def find_block_mesh(folder: Path) -> Path | None:
+    """Older cases keep it in the polyMesh folder."""
+    return next(filter(is_file, [folder / BLOCK_MESH, folder / POLY_MESH / "blockMeshDict"]), None)
+
+
 def find_poly_mesh(folder: Path, report: Report, allow_code: bool) -> Path | None:
-    mesh = folder / POLY_MESH
-    if not mesh.is_dir():
-        return None
-    if is_file(folder / "system/blockMeshDict"):
+    """The latest, since snappyHexMesh and refineMesh write into time folders unless told to overwrite."""
+    later = [path for path in folder.glob("*/polyMesh") if path.parent.name != "constant"]
+    meshes = [folder / name / "polyMesh" for name in ["constant", *(time_names(folder) if later else ())]]
+    *earlier, mesh = [path for path in meshes if path.is_dir()] or meshes
+    if any(folder.glob("processor*/*/polyMesh")):
         report.warn(
-            Where("system/blockMeshDict"), f"is not used, as there is a {POLY_MESH}; remove one of them"
+            Where("processor0"), "its mesh is not used; if it is the final one, run reconstructParMesh"
         )
+
     missing = [part for part in _PARTS if not (is_file(mesh / part) or is_file(mesh / f"{part}.gz"))]
+    if not mesh.is_dir() or (is_file(mesh / "blockMeshDict") and "points" in missing):
+        return None
+    place = Where(str(mesh.relative_to(folder)))
     if missing:
-        report.error(Where(POLY_MESH), f"lacks {', '.join(missing)}; complete the mesh, or remove the folder")
+        cure = f"copy it over {POLY_MESH}" if earlier else "complete the mesh"
+        report.error(place, f"lacks {', '.join(missing)}; {cure}, or remove the folder")
+    elif earlier:
+        report.warn(place, f"is the latest mesh, and is used in place of {POLY_MESH}")
+    if block_mesh := find_block_mesh(folder):
+        where = Where(str(block_mesh.relative_to(folder)))
+        report.warn(where, f"is not used, as there is a {place.file}; remove one of them")
     for path in sorted(mesh.rglob("*")):
         where = Where(str(path.relative_to(folder)))
         with report.part(where):
             if not is_file(path):
                 if path.is_symlink() or not path.is_dir():
                     raise Invalid("is not an ordinary file; remove it")
-            elif not (allow_code or path.name.startswith(".")):
+            elif not (allow_code or path.name.startswith((".", "blockMeshDict"))):
                 screen_mesh_file(path, where)
     return mesh

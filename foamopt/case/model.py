@@ -9,10 +9,19 @@ from typing import Any, Literal
 
 Vector = tuple[float, float, float]
 
+# Raised when the same dictionaries come to mean other equations; see earlier_models.py.
+MODEL = 2
+
 AXES = "xyz"
+DOWN = (0.0, 0.0, -1.0)
 SIDES = ("xMin", "xMax", "yMin", "yMax", "zMin", "zMax")
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+
+def added(default: Any) -> Any:
+    """A field that format 1 did not have. At this default it is no part of a case's identity."""
+    return field(default=default, metadata={"added": True})
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,21 @@ class Material:
     specific_storage: float
     retention: Law
     conductivity: Law
+    conductivity_across: Vector = added((0.0, 0.0, 0.0))  # xy, xz and yz of the saturated tensor
+
+    @property
+    def tensor(self) -> tuple[float, ...]:
+        """The saturated conductivity, in OpenFOAM's order."""
+        (xx, yy, zz), (xy, xz, yz) = self.conductivity_xyz, self.conductivity_across
+        return xx, xy, xz, yy, yz, zz
+
+    def couples(self, axis: int) -> bool:
+        """Whether a gradient along another axis drives flow along this one."""
+        return any(
+            k
+            for pair, k in zip(("xy", "xz", "yz"), self.conductivity_across, strict=True)
+            if AXES[axis] in pair
+        )
 
 
 @dataclass(frozen=True)
@@ -115,12 +139,15 @@ class Series:
 @dataclass(frozen=True)
 class Boundary:
     patch: str
-    type: Literal["head", "flux", "waterLevel", "freeDrainage", "seepage"]
+    type: Literal["head", "flux", "waterLevel", "freeDrainage", "seepage", "closed"]
     value: Series | None = None  # a head, a flux into the domain or a level; a constant has one row
     profile: str | None = None  # head: a formula in x, y and z that is added to the value
     min_head: float | None = None  # flux: it gives way when the surface dries to this head
     max_head: float | None = None  # flux: it gives way when the surface ponds to this head
     above: Literal["hydrostatic", "seepage", "closed"] = "hydrostatic"  # waterLevel: faces above it
+    area: Literal["surface", "plan"] = added("surface")  # flux: the area that it is given for
+    # Until an own mesh is read, `patch` may be a pattern, and a closed one may except patches from it.
+    is_pattern: bool = added(False)
 
 
 @dataclass(frozen=True)
@@ -133,7 +160,7 @@ class Phase:
 @dataclass(frozen=True)
 class Numerics:
     solver: Literal["Newton", "Picard"] = "Newton"
-    face_conductivity: Literal["linear", "upwind", "integral"] = "linear"
+    face_conductivity: Literal["series", "linear", "upwind", "integral"] = "series"
     time_scheme: Literal["backward", "Euler"] = "backward"  # Picard's default is Euler
     # Picard's default is iterationCount; giving `steps` makes the default graded.
     step_control: Literal["error", "iterationCount", "graded"] = "error"
@@ -160,6 +187,7 @@ class LoadCase:
     numerics: Numerics
     # For each mirror axis, the image of every patch and side that is not its own image.
     patch_images: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    down: Vector = added(DOWN)  # a unit vector; elevations and depths count along it
 
 
 @dataclass(frozen=True)
@@ -216,6 +244,7 @@ class Case:
     own_poly_mesh: Path | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)  # the expanded dictionaries, as plain data
     warnings: tuple[str, ...] = ()
+    model: int = MODEL  # an earlier one only for the results that were begun on it
 
     @property
     def has_own_mesh(self) -> bool:

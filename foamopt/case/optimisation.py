@@ -109,7 +109,7 @@ def _function(name: str, record: Record, subject: Subject) -> Function:
 
 def _is_open(function: Function, load_case: LoadCase) -> bool:
     for phase in load_case.phases:
-        if any(boundary.patch == function.patch for boundary in phase.boundaries):
+        if any(boundary.patch == function.patch or boundary.is_pattern for boundary in phase.boundaries):
             return True
         if phase.name == function.phase:
             break

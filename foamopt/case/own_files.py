@@ -6,6 +6,7 @@ import math
 import re
 from pathlib import Path
 
+from foamopt.case.mesh_files import BLOCK_MESH, find_block_mesh
 from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.expand import expand
 from foamopt.dictionary.screen import as_written, screen_entry
@@ -14,7 +15,6 @@ from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Report, Where
 from foamopt.reading.text import is_file
 
-BLOCK_MESH = "system/blockMeshDict"
 OWN_FILES = (
     BLOCK_MESH,
     "system/controlDict",
@@ -28,7 +28,7 @@ def read_own_files(folder: Path, report: Report, openfoam: OpenFoam | None) -> d
     """Each is expanded here, so that OpenFOAM sees just what has been screened, and no directive or macro."""
     texts = {}
     for name in OWN_FILES:
-        if is_file(path := folder / name):
+        if is_file(path := (name == BLOCK_MESH and find_block_mesh(folder)) or folder / name):
             before = len(report.errors)
             dictionary = expand(path, folder, report, native=True, openfoam=openfoam)
             for entry in dictionary.walk():
@@ -42,7 +42,7 @@ def read_own_files(folder: Path, report: Report, openfoam: OpenFoam | None) -> d
                 dictionary.entries = header | dictionary.entries  # OpenFOAM wants it first
                 texts[name] = as_written(path) or dictionary.text()
     for name in ("0", "system/richardsDict"):
-        if (folder / name).exists():
+        if (folder / name).exists() and [path.name for path in (folder / name).glob("*")] != ["polyMesh"]:
             report.warn(Where(name), "is not used, as it is made from system/flowDict; remove it")
     return texts
 

@@ -13,8 +13,10 @@ from foamopt.case.dimensions import LENGTH, PER_LENGTH, SPEED, TIME, VOLUME, Pow
 from foamopt.case.kinds import (
     Choice,
     Corners,
+    Direction,
     File,
     Kind,
+    MeshName,
     Name,
     Names,
     Number,
@@ -23,6 +25,7 @@ from foamopt.case.kinds import (
     OrOff,
     Switch,
     Table,
+    Tensor,
     Text,
     Unread,
     Varying,
@@ -85,7 +88,7 @@ MATERIAL = Section(
         Key("porosity", Number(above=0, most=1)),
         Key("residualSaturation", Number(least=0, below=1), 0.0),
         Key("residualWaterContent", Number(least=0, below=1), None),
-        Key("K0", Numbers(Number(SPEED, above=0), or_single=True)),
+        Key("K0", Tensor(Number(SPEED, above=0))),
         Key("specificStorage", Number(PER_LENGTH, least=0), 0.0),
         Key("retention", RETENTION),
         Key("conductivity", CONDUCTIVITY),
@@ -110,7 +113,7 @@ REGION = Section(
     (
         Key("material", Name()),
         Key("box", Corners(), None),
-        Key("zone", Name(), None),
+        Key("zone", MeshName(), None),
         _field("fixed", model.Region, "fixed", Switch()),
     ),
     one_of=("box", "zone"),
@@ -119,7 +122,12 @@ REGION = Section(
 BOUNDARY = Typed(
     {
         "head": _driven(LENGTH, Key("profile", Text(), None), needs_value=False),
-        "flux": _driven(SPEED, Key("minHead", _HEAD, None), Key("maxHead", _HEAD, None)),
+        "flux": _driven(
+            SPEED,
+            Key("minHead", _HEAD, None),
+            Key("maxHead", _HEAD, None),
+            _field("area", model.Boundary, "area"),
+        ),
         "waterLevel": _driven(LENGTH, _field("above", model.Boundary, "above")),
         "freeDrainage": _keys(),
         "seepage": _keys(),
@@ -149,7 +157,7 @@ INITIAL = Section(
 )
 # What a load case may override.
 FLOW = _keys(
-    Key("gravity", Switch()),
+    Key("gravity", Direction(), None),
     Key("initial", INITIAL),
     Key("patches", Section(each=_keys(Key("box", Corners()))), {}),
     Key("phases", Section(each=PHASE, needs_one=True)),
@@ -171,8 +179,8 @@ FLOW_DICT_OF_LOAD_CASES = _keys(
 _PHASE = Key("phase", Name(), None)
 FUNCTIONS = {
     "storedLiquid": _keys(Key("box", Corners(), None), _PHASE),
-    "inflow": _keys(Key("patch", Name()), _PHASE),
-    "outflow": _keys(Key("patch", Name()), _PHASE),
+    "inflow": _keys(Key("patch", MeshName()), _PHASE),
+    "outflow": _keys(Key("patch", MeshName()), _PHASE),
 }
 
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from foamopt.case.flow import Flow, face_centres
 from foamopt.case.geometry import Layout, Surface
-from foamopt.case.model import AXES, SIDES, Boundary, Box, Domain, Function, LoadCase
+from foamopt.case.model import AXES, SIDES, Boundary, Box, Domain, Function, LoadCase, Material
 from foamopt.case.sections import Record
 from foamopt.dictionary import formula
-from foamopt.reading.problems import Invalid, Report, Reported
+from foamopt.reading.problems import Invalid, Report, Reported, Where
 
 
 def broken(axis: int, cause: str, cure: str) -> str:
@@ -56,6 +56,12 @@ def check_layout(layout: Layout, report: Report) -> None:
             report.error(layout.places[index], broken(axis, cause, "centre it or add its image"))
 
 
+def check_tensor(material: Material, domain: Domain, where: Where, report: Report) -> None:
+    for axis in domain.symmetry:
+        if material.couples(axis):
+            report.error(where, broken(axis, "the tensor's axes are tilted against the plane", "align them"))
+
+
 def with_images(flow: Flow, report: Report) -> LoadCase:
     """The load case with its `patch_images`. A patch that is always closed needs no image."""
     load_case, surface, record = flow.load_case, flow.surface, flow.record
@@ -63,10 +69,13 @@ def with_images(flow: Flow, report: Report) -> LoadCase:
         return load_case
     all_images = {}
     for axis in surface.grid.domain.symmetry:
-        if axis == 2 and load_case.gravity:
-            report.error(record.at("gravity"), broken(axis, "gravity acts along z", "turn it off"))
-        if axis == 2 and load_case.initial.type == "waterTable":
-            report.error(record.at("initial"), broken(axis, "the head varies with z", "give a uniform head"))
+        if load_case.down[axis] and load_case.gravity:
+            report.error(
+                record.at("gravity"), broken(axis, f"gravity acts along {AXES[axis]}", "turn it off")
+            )
+        if load_case.down[axis] and load_case.initial.type == "waterTable":
+            cause = f"the head varies with {AXES[axis]}"
+            report.error(record.at("initial"), broken(axis, cause, "give a uniform head"))
         names = {faces: name for name, faces in surface.faces().items() if faces[1]}
         images = {name: names[faces] for name, faces in surface.faces(axis).items() if faces in names}
         all_images[axis] = {name: image for name, image in images.items() if image != name}

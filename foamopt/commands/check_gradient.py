@@ -15,6 +15,7 @@ from foamopt.design.space import DesignSpace
 from foamopt.errors import AdjointError, CaseError
 from foamopt.job import job
 from foamopt.loading import open_case
+from foamopt.notices import keeping_warnings
 from foamopt.options import add_case_options, case_arguments, whole_number
 from foamopt.results.stored import Results
 
@@ -29,6 +30,7 @@ _TAYLOR_STEPS = 0.02 / 2 ** np.arange(4)
 _NOISE = 1e-4
 
 
+@keeping_warnings()
 def check_gradient(
     case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None, seed: int = 0
 ) -> Results:

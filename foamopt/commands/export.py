@@ -3,27 +3,31 @@
 import logging
 import tempfile
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from foamopt.arrays import Floats, Mask
+from foamopt.arrays import Floats, Indices, Mask
 from foamopt.case import Case
 from foamopt.case.model import METRES
+from foamopt.design.mesh_surface import enclosed_volume, mesh_surface, revolved_surface
 from foamopt.design.surface import BEVEL, closed_surface
 from foamopt.errors import InputError
 from foamopt.options import add_case_options, as_solved
+from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import Contents, open_contents
 from foamopt.results.design_file import Design
 from foamopt.results.exports import GRID, solid_path
+from foamopt.results.solved_mesh import SolvedMesh, load_solved_mesh
 from foamopt.storage.files import storage_errors, write_whole
 
 log = logging.getLogger("foamopt")
 
 _HEADER_BYTES = 80
 _CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
+_Solid = tuple[str, tuple[Floats, Indices], float]  # a material, its points and triangles, and its volume
 
 
 def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str | None = None) -> list[Path]:
@@ -35,27 +39,62 @@ def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str 
         unit = unit or contents.record.length
         scale = METRES[contents.record.length] / METRES[unit]
         lines = [line * scale for line in contents.lines(inside.shape)]
-        solid_lines = _within_single_precision(lines, unit)
-        cell_volume = float(np.prod([line[1] - line[0] for line in lines]))
+        mesh = load_solved_mesh(folder) or _mesh_again(case, contents, design)
+        solids = _on_mesh(mesh, design, scale) if mesh else _on_grid(contents, design, lines)
+        origin = _origin(lines, unit)
 
-        written, material = [], design.discrete.argmax(axis=-1)
-        for index, name in enumerate(design.materials):
-            cells = inside & (material == index)
-            if not cells.any():
-                log.info("%s is not in the design, and gets no file", name)
-                continue
+        written = []
+        for name, (points, triangles), volume in solids:
             written.append(path := solid_path(folder, name))
-            points, triangles = closed_surface(cells, solid_lines)
             header = f"foamopt, in {unit}: {name}".encode().ljust(_HEADER_BYTES)[:_HEADER_BYTES]
-            write_whole(path, header + _encode(path, points, {"triangle": triangles})[_HEADER_BYTES:])
-            log.info("%s: %.6g %s3", path.name, cells.sum() * cell_volume, unit)
-            _warn_if_unlike(contents, design, name, cells.sum() / inside.sum())
+            write_whole(
+                path, header + _encode(path, points - origin, {"triangle": triangles})[_HEADER_BYTES:]
+            )
+            log.info("%s: %.6g %s3", path.name, volume, unit)
+        for name in design.materials:
+            if solid_path(folder, name) not in written:
+                log.info("%s is not in the design, and gets no file", name)
         _write_grid(contents, design, inside, lines, scale)
     log.info("Wrote these and %s, with lengths in %s, to %s", GRID, unit, folder)
     return [*written, folder / GRID]
 
 
-def _within_single_precision(lines: Sequence[Floats], unit: str) -> Sequence[Floats]:
+def _on_grid(contents: Contents, design: Design, lines: Sequence[Floats]) -> Iterator[_Solid]:
+    cell_volume = float(np.prod([line[1] - line[0] for line in lines]))
+    for index, name in enumerate(design.materials):
+        if (cells := contents.inside & (design.discrete.argmax(axis=-1) == index)).any():
+            _warn_if_unlike(contents, design, name, cells.sum() / contents.inside.sum())
+            yield name, closed_surface(cells, lines), cells.sum() * cell_volume
+
+
+def _on_mesh(mesh: SolvedMesh, design: Design, scale: float) -> Iterator[_Solid]:
+    materials = mesh.materials(design.discrete)
+    for index, name in enumerate(design.materials):
+        if (cells := materials == index).any():
+            if mesh.wedge_axis:
+                points, triangles = revolved_surface(mesh.shape, cells, mesh.wedge_axis, mesh.wedges)
+            else:
+                points, triangles = mesh_surface(mesh.shape, cells)
+            yield name, (points * scale, triangles), enclosed_volume(points * scale, triangles)
+
+
+def _mesh_again(case: Case | str | Path, contents: Contents, design: Design) -> SolvedMesh | None:
+    """For results of format 1, which did not keep an own mesh."""
+    record = contents.record
+    if not {"constant/polyMesh", "system/blockMeshDict"} & set(record.identity["digests"]):
+        return None
+    from foamopt.evaluator import Evaluator
+
+    with (
+        storage_errors(contents.folder),
+        tempfile.TemporaryDirectory(prefix=".", dir=contents.folder) as scratch,
+    ):
+        evaluator = Evaluator(case_as_run(record, case, contents.folder), scratch)
+    laid_out = not contents.is_run and np.array_equal(design.density, evaluator.space.layout)
+    return evaluator.solved_mesh(as_laid_out=laid_out)
+
+
+def _origin(lines: Sequence[Floats], unit: str) -> Floats:
     """STL holds seven digits, too few for the cells of a small domain at map coordinates."""
 
     def resolved(lines: Sequence[Floats]) -> bool:
@@ -63,13 +102,12 @@ def _within_single_precision(lines: Sequence[Floats], unit: str) -> Sequence[Flo
         return all(step < BEVEL / 4 for step in steps)
 
     if resolved(lines):
-        return lines
-    moved = [line - line[0] for line in lines]
-    if not resolved(moved):
+        return np.zeros(3)
+    if not resolved([line - line[0] for line in lines]):
         raise InputError("STL has too few digits for so many cells along one axis; use under 20,000.")
     corner = " ".join(f"{line[0]:.12g}" for line in lines)
     log.warning("STL has too few digits for this position, so (%s) %s is the solids' origin.", corner, unit)
-    return moved
+    return np.array([line[0] for line in lines])
 
 
 def _warn_if_unlike(contents: Contents, design: Design, name: str, share: float) -> None:
@@ -79,7 +117,7 @@ def _warn_if_unlike(contents: Contents, design: Design, name: str, share: float)
     if abs(share - solved) > 0.01 * solved:
         log.warning(
             "%s fills %.3g%% of the solids, but %.3g%% of the mesh that was solved. The solids are whole "
-            "design cells, which the mesh or the layout cuts across.",
+            "design cells, which the layout cuts across.",
             *(name, 100 * share, 100 * solved),
         )
 

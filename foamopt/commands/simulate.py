@@ -12,6 +12,7 @@ from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
 from foamopt.job import job
 from foamopt.loading import open_case
+from foamopt.notices import keeping_warnings
 from foamopt.options import add_case_options, case_arguments
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.design_file import load_design
@@ -21,6 +22,7 @@ from foamopt.results.summary import flow_entries
 log = logging.getLogger("foamopt")
 
 
+@keeping_warnings()
 def simulate(
     case: Case | str | Path,
     *,
@@ -40,6 +42,7 @@ def simulate(
             raise InputError(f"{design}: differs from the layout in a fixed region; remove `fixed` there")
 
         solved = current.evaluator.simulate(density)
+        current.keep_mesh(as_laid_out=density is None)
         current.save("flow", solved)
         entries = flow_entries(case, solved.flows, solved.states)
         results = current.finish(

@@ -23,7 +23,7 @@ from foamopt.resources import cache_folder
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import load_design
 from foamopt.results.folder import results_folder, results_path
-from foamopt.results.identity import identify, require_same
+from foamopt.results.identity import as_begun, identify, require_same
 from foamopt.storage.files import storage_errors, write_whole
 
 log = logging.getLogger("foamopt")
@@ -78,7 +78,7 @@ def submit(
     path = folder / "jobs" / "job.sh"
     with results_folder(loaded.folder, "run", out), storage_errors(path):
         if not fresh and (stored := Checkpoint(folder).load()) is not None:
-            require_same(stored["identity"], identify(loaded), folder)
+            require_same(stored["identity"], identify(as_begun(loaded, stored["identity"])), folder)
         path.parent.mkdir(exist_ok=True)
         write_whole(path, script)
     job_id = _sbatch(job, path)

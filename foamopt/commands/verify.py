@@ -15,6 +15,7 @@ from foamopt.cluster.allocation import available_cores
 from foamopt.errors import CaseError, InputError, MeshError, SolverError
 from foamopt.evaluator import Evaluator
 from foamopt.foam.refinement import refine, varying_axes
+from foamopt.notices import keeping_warnings
 from foamopt.options import add_case_options, as_solved
 from foamopt.report import finish_report
 from foamopt.results.case_record import case_as_run
@@ -24,8 +25,7 @@ from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 
-_Scheme = Literal["linear", "upwind", "integral"]
-_SCHEMES: tuple[_Scheme, ...] = ("linear", "upwind", "integral")
+_Scheme = Literal["series", "linear", "upwind", "integral"]
 _AFFORDABLE_CELLS = 300_000  # for a second, still finer mesh
 
 
@@ -36,6 +36,7 @@ class _Variant:
     change: Callable[[Numerics], Numerics] | None = None
 
 
+@keeping_warnings()
 def verify(
     case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None
 ) -> Verification:
@@ -49,8 +50,7 @@ def verify(
         if not contents.is_run:
             raise InputError(f"{folder} holds a simulation, which has no gain; start with `foamopt run`.")
         design = contents.require_design().discrete
-        if not isinstance(case, Case):
-            case = case_as_run(record, Path(case), folder)
+        case = case_as_run(record, case, folder)
 
         solver = _Solver(case, design, folder / "verify", cores)
         trials = [solver.solve(_Variant("as run"))]
@@ -71,7 +71,8 @@ def verify(
 def _variants(case: Case, cells: int) -> Iterator[_Variant]:
     """Those that are quick to solve come first."""
     own = {flow.numerics.face_conductivity for flow in case.load_cases}
-    others = [scheme for scheme in _SCHEMES if {scheme} != own]
+    # The other schemes are wrong between materials, and so are no check of series.
+    others: list[_Scheme] = [] if own == {"series"} else ["series"]
     yield _Variant("finer time steps", change=_with_finer_steps)
     for scheme in others:
         yield _Variant(f"{scheme} faces", change=_with_scheme(scheme))

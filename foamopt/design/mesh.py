@@ -1,14 +1,19 @@
 """A mesh as the design sees it, and the map between its cells and those of the design grid."""
 
+import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from foamopt.arrays import Floats, Indices, Mask
-from foamopt.case.model import Box, Case, Region
+from foamopt.case.model import Box, Case, Domain, Region, Vector
+from foamopt.design.polyhedra import Polyhedra
 from foamopt.design.space import DesignSpace
 from foamopt.errors import CaseError
+from foamopt.reading.problems import show
+
+log = logging.getLogger("foamopt")
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,13 @@ class Mesh:
     patch_types: Mapping[str, str]
     face_centres: Mapping[str, Floats]  # by patch
     zones: Mapping[str, Indices]
-    non_orthogonality: float  # degrees
+    # Of an own mesh, or under a tilted gravity:
+    shape: Polyhedra | None = None
+    depths: Floats | None = None  # of the cells' centres below the ground
+    # Of an own mesh:
+    wedge_axis: Vector | None = None
+    probe_cells: Indices | None = None  # the cell that holds each probe, or -1
+    design_cells: Indices | None = None  # likewise for the centre of each design cell
 
 
 class MeshMap:
@@ -34,7 +45,7 @@ class MeshMap:
         self._volumes = mesh.volumes
 
         position = np.floor((mesh.centres - domain.box.min) / spacing + 1e-9).astype(np.intp)
-        self._design_cell = np.ravel_multi_index(tuple(position.T), self._shape)
+        self.design_cell = np.ravel_multi_index(tuple(position.T), self._shape)
 
         self.layout, fixed = _lay_out(case, mesh)
         volume = self._sum(mesh.volumes)
@@ -50,10 +61,14 @@ class MeshMap:
             fixed=outside | (self._sum(fixed.astype(float)) > 0),
             layout=layout,
         )
-        self._fixed = self.space.fixed.ravel()[self._design_cell]
+        self.fixed = self.space.fixed.ravel()[self.design_cell]
+        if mesh.design_cells is not None:
+            within = outside.ravel() & (mesh.design_cells >= 0)
+            stand_in = np.where(within, self.design_cell[mesh.design_cells], np.arange(outside.size))
+            self.space = replace(self.space, stand_in=stand_in)
 
     def _sum(self, values: Floats) -> Floats:
-        sums = np.bincount(self._design_cell, values, minlength=int(np.prod(self._shape)))
+        sums = np.bincount(self.design_cell, values, minlength=int(np.prod(self._shape)))
         return sums.astype(float).reshape(self._shape)
 
     def mean(self, values: Floats) -> Floats:
@@ -63,12 +78,17 @@ class MeshMap:
 
     def to_mesh(self, density: Floats) -> Floats:
         """(cells, materials). In fixed design cells the mesh keeps the layout, to its own resolution."""
-        spread = density.reshape(-1, density.shape[-1])[self._design_cell]
-        return np.where(self._fixed[:, None], self.layout, spread)
+        spread = density.reshape(-1, density.shape[-1])[self.design_cell]
+        return np.where(self.fixed[:, None], self.layout, spread)
 
     def to_design(self, sensitivity: Floats) -> Floats:
         """The transpose of `to_mesh`."""
-        return np.stack([self._sum(np.where(self._fixed, 0, column)) for column in sensitivity.T], axis=-1)
+        return np.stack([self._sum(np.where(self.fixed, 0, column)) for column in sensitivity.T], axis=-1)
+
+
+def design_centres(domain: Domain) -> Floats:
+    shares = (np.indices(domain.cells).reshape(3, -1).T + 0.5) / domain.cells
+    return np.asarray(domain.box.min + shares * np.subtract(domain.box.max, domain.box.min))
 
 
 def _lay_out(case: Case, mesh: Mesh) -> tuple[Floats, Mask]:
@@ -84,6 +104,8 @@ def _lay_out(case: Case, mesh: Mesh) -> tuple[Floats, Mask]:
             zones = ", ".join(mesh.zones) or "none"
             cure = f"Name a cell zone of the mesh ({zones})" if region.zone else "Move or enlarge its box"
             problems.append(f"system/flowDict: layout.{region.name}: selects no cell of the mesh. {cure}.")
+        elif case.has_own_mesh and region.box:
+            _warn_if_cut(region.name, region.box, inside, mesh, case.units.length)
     if problems:
         raise CaseError(*problems)
     return np.eye(len(case.design_materials))[material], fixed
@@ -99,3 +121,21 @@ def _select(region: Region, mesh: Mesh) -> Mask:
             (mesh.centres >= region.box.min - slack) & (mesh.centres <= region.box.max + slack), axis=1
         )
     return inside
+
+
+def _warn_if_cut(name: str, box: Box, inside: Mask, mesh: Mesh, unit: str) -> None:
+    shape = mesh.shape
+    assert shape
+    inner = shape.starts[len(shape.neighbour)]
+    cells = np.concatenate([shape.by_corner(shape.owner), shape.by_corner(shape.neighbour)])
+    corners = shape.points[np.concatenate([shape.corners, shape.corners[:inner]])]
+    # Drawn in a little, so that a corner on the box counts with its own cell.
+    near = corners + 2e-3 * (mesh.centres[cells] - corners)
+    if np.any(np.all((near >= box.min) & (near <= box.max), axis=1) != inside[cells]):
+        used = corners[inside[cells]]
+        log.warning(
+            "system/flowDict: layout.%s.box: does not fall on cell faces; the cells that are used reach "
+            "from %s to %s, and measure %.6g %s3",
+            *(name, show(used.min(axis=0).round(9)), show(used.max(axis=0).round(9))),
+            *(mesh.volumes[inside].sum(), unit),
+        )

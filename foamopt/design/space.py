@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foamopt.arrays import Floats, Mask
+from foamopt.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,8 @@ class DesignSpace:
     volume: Floats  # (nx, ny, nz): the mesh's volume in each cell, 0 outside the mesh
     fixed: Mask  # (nx, ny, nz): cells that keep the layout, those outside the mesh included
     layout: Floats  # the reference design; mixed where a region's edge crosses a cell
+    # A cell may lie within a larger mesh cell, and so hold no centre. This is the one that it looks like.
+    stand_in: Indices | None = None
 
     def fractions(self, density: Floats) -> Floats:
         """The share of the domain's volume that each material fills."""
@@ -27,6 +29,12 @@ class DesignSpace:
         for axis in self.symmetry:
             values = np.concatenate([values, np.flip(values, axis)], axis)
         return values
+
+    def shown(self, values: Floats) -> Floats:
+        """As `unfold`, and with no gap in cells that the mesh covers."""
+        if self.stand_in is not None:
+            values = values.reshape(-1, *values.shape[3:])[self.stand_in].reshape(values.shape)
+        return self.unfold(values)
 
     def fold(self, whole: Floats) -> Floats:
         """The symmetric part of values over the whole domain, on this grid."""

@@ -32,7 +32,9 @@ def read_overrides(
     overrides = []
     for text in [given] if isinstance(given, str) else given:
         path, _, value = text.partition("=")
-        dictionary, *keys = re.split(r"[./]", re.sub(r"^(system|constant)/", "", path.strip()))
+        # A name that has a dot in it stands in quotes.
+        parts = re.split(r'[./](?=(?:[^"]*"[^"]*")*[^"]*$)', re.sub(r"^(system|constant)/", "", path.strip()))
+        dictionary, *keys = (part.strip().strip('"') for part in parts)
         dictionary = dictionary.replace("optimization", "optimisation")
         where = Where(f"--set {shorten(text)}")
         if dictionary not in dictionaries:

@@ -23,4 +23,4 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
             expression = re.compile(pattern)
     except (re.error, OverflowError) as error:
         raise Invalid(f'"{shorten(pattern)}" is not a regular expression ({error}); correct it') from None
-    return [name for name in names if len(name) <= limits.NAME_LENGTH and expression.fullmatch(name)]
+    return [name for name in names if len(name) <= 4 * limits.NAME_LENGTH and expression.fullmatch(name)]

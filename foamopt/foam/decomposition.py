@@ -1,5 +1,6 @@
 """Divides a mesh among MPI ranks."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from foamopt.foam.build import Toolchain
 from foamopt.foam.fields import read_labels
 from foamopt.foam.launch import launch
 from foamopt.foam.render import own_text, write_dictionary
+
+log = logging.getLogger("foamopt")
 
 _DICTIONARY = "system/decomposeParDict"
 
@@ -40,15 +43,31 @@ def decompose(
 ) -> dict[Path, Indices]:
     """Decompose the mesh and the fields at time 0. Returns each rank's folder, with its cells."""
     own = own_text(case, _DICTIONARY)
-    if own and re.search(r"\bmethod\b", own):
-        write_dictionary(folder, _DICTIONARY, own)
-    else:
+    if not (own and _by_own_method(toolchain, own, folder)):
         rank_of_cell = bisect(mesh.centres, _expected_work(flow, mesh), ranks)
         write_dictionary(folder, _DICTIONARY, ranks=ranks)
         write_dictionary(folder, "constant/cellDecomposition", ranks=rank_of_cell.tolist())
-    launch(toolchain, "decomposePar", folder, error=MeshError)
+        launch(toolchain, "decomposePar", folder, ["-force"], error=MeshError)
     parts = processor_folders(folder)
     return {part: read_labels(part / "constant" / "polyMesh" / "cellProcAddressing") for part in parts}
+
+
+def _by_own_method(toolchain: Toolchain, dictionary: str, folder: Path) -> bool:
+    """False if it names none, or one that this OpenFOAM has only a stub of, as Debian's has of scotch."""
+    if not (methods := re.findall(r"\bmethod\s+([^\s;]+)", dictionary)):
+        return False
+    write_dictionary(folder, _DICTIONARY, dictionary)
+    try:
+        launch(toolchain, "decomposePar", folder, error=MeshError)
+    except MeshError as error:
+        if not re.search(r"without the \w+ library", str(error)):
+            raise
+        log.warning(
+            "%s: method: this OpenFOAM was built without %s, so foamopt's own decomposition is used",
+            *(_DICTIONARY, methods[0]),
+        )
+        return False
+    return True
 
 
 def _expected_work(flow: LoadCase, mesh: Mesh) -> Floats:

@@ -22,9 +22,10 @@ from foamopt.foam.decomposition import choose_ranks, decompose
 from foamopt.foam.fields import read_sensitivity, read_state, write_field
 from foamopt.foam.functions import solver_functions
 from foamopt.foam.launch import launch
-from foamopt.foam.meshing import CONSTRAINT_TYPES, make_mesh
+from foamopt.foam.meshing import make_mesh
 from foamopt.foam.output import OUTPUT, Solution, read_solution
-from foamopt.foam.render import profile_field, write_dictionary, write_settings
+from foamopt.foam.own_mesh import CONSTRAINT_TYPES
+from foamopt.foam.render import profile_field, write_dictionary, write_problem, write_settings
 
 _FORWARD, _ADJOINT = "richardsFoam", "richardsAdjointFoam"
 _HELD_STEPS = "system/heldSteps"
@@ -35,18 +36,18 @@ class FlowCase:
     """Densities and sensitivities are arrays (mesh cells, materials)."""
 
     def __init__(self, toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path, cores: int) -> None:
-        self.flow = flow
         self.folder = folder
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.peak_memory: Counter[str] = Counter()
         self._toolchain = toolchain
         self._case = case
         self._has_fields = False  # of later times, from the last solve
-        self._functions = solver_functions(case, flow)
 
         with self._timed("mesh"):
             write_settings(case, flow, folder)
-            self.mesh = make_mesh(toolchain, case, flow, folder)
+            self.mesh, self.flow = make_mesh(toolchain, case, flow, folder)
+            self._functions = solver_functions(case, self.flow)
+            write_problem(case, self.flow, folder)
             self.map = MeshMap(case, self.mesh)
             self._constraints = {n: t for n, t in self.mesh.patch_types.items() if t in CONSTRAINT_TYPES}
             self._write_initial_fields()
@@ -55,7 +56,7 @@ class FlowCase:
             self._whole = {folder: np.arange(len(self.mesh.volumes))}
             self._parts = self._whole
             if self.ranks > 1:
-                self._parts = decompose(toolchain, case, flow, self.mesh, folder, self.ranks)
+                self._parts = decompose(toolchain, case, self.flow, self.mesh, folder, self.ranks)
 
     def solve(self, density: Floats, steps: Floats | None) -> Solution:
         """Solve as far as the functions need, and keep the trajectory for `sensitivities`."""
@@ -125,9 +126,13 @@ class FlowCase:
 
     def _write_initial_fields(self) -> None:
         initial, metres = self.flow.initial, self._case.units.metres
-        elevation = self.mesh.centres[:, 2]
+        elevation = -self.mesh.centres @ self.flow.down
         head = initial.value - (elevation if initial.type == "waterTable" else np.zeros_like(elevation))
         write_field(self.folder / "0" / "h", head * metres, self._constraints, length_power=1)
+        if self.mesh.depths is not None:
+            write_field(
+                self.folder / "0" / "depth", self.mesh.depths * metres, self._constraints, length_power=1
+            )
 
         for phase in self.flow.phases:
             profiles = {

@@ -21,20 +21,23 @@ _PHASE, _PHASE_TIME, _TIME, _ITERATIONS, _STORED, _DEPTH, _PATCHES = range(7)
 class Solution:
     values: dict[str, float]
     flow: Flow
+    limited: float  # the share of all flow that was held back on skewed faces, to keep dry cells from giving
     steps: Floats  # a row for each step: its phase, and its end in seconds since that began
 
 
 def read_solution(case: Case, flow: LoadCase, folder: Path) -> Solution:
     try:
         reported = [line.split() for line in (folder / OUTPUT / "values.dat").read_text().splitlines()]
-        values = {name: float(value) for _, name, value in reported[:-1]}
-        balance = {kind: float(value) for kind, _, value in reported[-1:]}["balance"]
+        values = {name: float(value) for kind, name, value in reported if kind == "function"}
+        figures = {kind: float(value) for kind, _, value in reported}
+        balance, limited = figures["balance"], figures["limited"]
         with (folder / OUTPUT / "steps.dat").open() as file:
             patches = file.readline().split()[1 + _PATCHES :]
             table = np.loadtxt(file, ndmin=2)
     except (OSError, ValueError, KeyError) as cause:
         raise ForwardError(
-            f"richardsFoam ended without a whole result ({cause}). See {folder / 'log.richardsFoam'}."
+            f"richardsFoam ended without writing its results ({cause}).\n"
+            f"The log is {folder / 'log.richardsFoam'}."
         ) from cause
     if not (np.isfinite(table).all() and np.isfinite([balance, *values.values()]).all()):
         raise ForwardError(f"richardsFoam's result is not finite. See {folder / 'log.richardsFoam'}.")
@@ -57,7 +60,7 @@ def read_solution(case: Case, flow: LoadCase, folder: Path) -> Solution:
         iterations=int(table[:, _ITERATIONS].sum()),
     )
     steps = table[1:, [_PHASE, _PHASE_TIME]]
-    return Solution({name: value / volume for name, value in values.items()}, history, steps)
+    return Solution({name: value / volume for name, value in values.items()}, history, limited, steps)
 
 
 def read_curves(case: Case, folder: Path) -> Curves:
@@ -71,3 +74,9 @@ def read_curves(case: Case, folder: Path) -> Curves:
         }
         for i, material in enumerate(case.design_materials)
     }
+
+
+def read_layer_errors(folder: Path) -> dict[str, float]:
+    """By material: the largest share by which the face scheme changes the resistance of one of its layers."""
+    lines = (folder / OUTPUT / "layers.dat").read_text().splitlines()
+    return {name: float(error) for name, error in map(str.split, lines)}

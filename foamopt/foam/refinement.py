@@ -8,7 +8,7 @@ from foamopt.case.model import AXES, Case
 from foamopt.errors import MeshError
 from foamopt.foam.build import build
 from foamopt.foam.launch import launch
-from foamopt.foam.meshing import make_mesh
+from foamopt.foam.meshing import write_poly_mesh
 from foamopt.foam.render import write_settings
 
 
@@ -34,8 +34,10 @@ def varying_axes(case: Case) -> list[int]:
 
 
 def _is_driven(case: Case, axis: int) -> bool:
+    if any(material.couples(axis) for material in case.materials):
+        return True
     for flow in case.load_cases:
-        if AXES[axis] == "z" and (flow.gravity or flow.initial.type == "waterTable"):
+        if flow.down[axis] and (flow.gravity or flow.initial.type == "waterTable"):
             return True
         across = {patch.name for patch in flow.patches if patch.box.min[axis] == patch.box.max[axis]}
         across |= {f"{AXES[axis]}Min", f"{AXES[axis]}Max"}
@@ -45,16 +47,12 @@ def _is_driven(case: Case, axis: int) -> bool:
 
 
 def _refine_own_mesh(case: Case, factor: int, folder: Path) -> Case:
-    # Patches are cut afterwards, for each load case, so the mesh is made without anything that names them.
-    flow = case.load_cases[0]
-    flow = replace(flow, patches=(), probes={}, phases=(replace(flow.phases[0], boundaries=()),))
-    bare = replace(case, load_cases=(flow,), optimisation=None)
-    toolchain = build()
-    write_settings(bare, flow, folder)
-    make_mesh(toolchain, bare, flow, folder)
+    toolchain, flow = build(), case.load_cases[0]
+    write_settings(case, flow, folder)
+    write_poly_mesh(toolchain, case, flow, folder)
     try:
         for _ in range(round(math.log2(factor))):
-            launch(toolchain, "refineMesh", folder, ["-overwrite"], error=MeshError)
+            launch(toolchain, "richardsFoam", folder, ["-refine"], error=MeshError)
     except MeshError as error:
         raise MeshError(f"the case's own mesh was not refined. {error}") from error
     return replace(case, own_poly_mesh=folder / "constant" / "polyMesh")

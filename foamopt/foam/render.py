@@ -37,10 +37,7 @@ def write_dictionary(folder: Path, path: str, text: str | None = None, /, **cont
 
 
 def write_settings(case: Case, flow: LoadCase, folder: Path) -> None:
-    """Everything but the mesh and the fields."""
-    units = {"metres": case.units.metres, "seconds": case.units.seconds}
-    materials = {material.name: material for material in case.materials}
-
+    """What OpenFOAM's own programs need."""
     for path in ("system/fvSchemes", "system/fvSolution"):
         write_dictionary(folder, path, own_text(case, path))
     write_dictionary(
@@ -49,6 +46,13 @@ def write_settings(case: Case, flow: LoadCase, folder: Path) -> None:
         own=own_text(case, "system/controlDict"),
         end_time=sum(phase.duration for phase in flow.phases) * case.units.seconds,
     )
+    write_dictionary(folder, "case.foam", "")  # ParaView opens the case by this file
+
+
+def write_problem(case: Case, flow: LoadCase, folder: Path) -> None:
+    """What the solvers need beyond the mesh and the fields."""
+    units = {"metres": case.units.metres, "seconds": case.units.seconds}
+    materials = {material.name: material for material in case.materials}
     write_dictionary(
         folder,
         "constant/materialProperties",
@@ -59,9 +63,10 @@ def write_settings(case: Case, flow: LoadCase, folder: Path) -> None:
         folder,
         "system/richardsDict",
         flow=flow,
+        units=case.units,
+        corrects_skew=case.model > 1,
         functions=solver_functions(case, flow),
         copies=2 ** len(case.domain.symmetry),
         profile_field=profile_field,
         **units,
     )
-    write_dictionary(folder, "case.foam", "")  # ParaView opens the case by this file

@@ -102,7 +102,7 @@ def _over_time(contents: Contents, scene: Scene) -> Iterator[Chart]:
 
     yield chart("Uptake", f"stored liquid, {record.volume_unit}", lambda flow: flow.stored)
     if 2 in scene.thick_axes:
-        yield chart("Penetration", f"depth below the top, {record.length}", lambda f: f.penetration_depth)
+        yield chart("Penetration", f"depth below the ground, {record.length}", lambda f: f.penetration_depth)
     carried: dict[str, float] = {}
     for *_, flow in flows:
         for patch, volumes in flow.inflow.items():

@@ -11,7 +11,7 @@ from typing import Any, TypedDict
 from foamopt.case import Case, read_case
 from foamopt.case.model import Function
 from foamopt.errors import CaseError, InputError
-from foamopt.results.identity import describe_changes, identify
+from foamopt.results.identity import as_begun, describe_changes, identify
 from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
@@ -98,24 +98,26 @@ def constraint_bounds(case: Case) -> dict[str, dict[str, float]]:
 
 
 def require_match(record: CaseRecord, case: Case, folder: Path) -> None:
-    if changes := describe_changes(record.identity, identify(case)):
+    if changes := describe_changes(record.identity, identify(as_begun(case, record.identity))):
         raise InputError(
             f"{folder} holds the results of something else:\n{changes}"
             "Give the case as it was then, with the same --set options, or run it again."
         )
 
 
-def case_as_run(record: CaseRecord, case_folder: Path, folder: Path) -> Case:
-    """The case in its folder, with the recorded value set for each entry that differs.
+def case_as_run(record: CaseRecord, given: Case | str | Path, folder: Path) -> Case:
+    """The loaded case, or the one in a folder with the recorded value set for each entry that differs.
 
     The record passes through --set and its checks, so results from a stranger can run no code.
     """
-    case = read_case(case_folder)
+    if isinstance(given, Case):
+        return as_begun(given, record.identity)
+    case = as_begun(read_case(given), record.identity)
     if changes := describe_changes(record.identity, present := identify(case)):
         recorded: Mapping[str, str] = record.identity["entries"]
         overrides = {key: value for key, value in recorded.items() if present["entries"].get(key) != value}
         with suppress(CaseError):
-            restored = read_case(case_folder, overrides)
+            restored = as_begun(read_case(given, overrides), record.identity)
             if not describe_changes(record.identity, identify(restored)):
                 log.warning("the case differs from the run's, whose values are used:\n%s", changes.rstrip())
                 return restored

@@ -32,8 +32,8 @@ def save_design(path: Path, space: DesignSpace, density: Floats, discrete: Float
     np.savez_compressed(
         buffer,
         materials=np.array(space.materials),
-        density=space.unfold(density),
-        discrete=space.unfold(discrete),
+        density=space.shown(density),
+        discrete=space.shown(discrete),
     )
     write_whole(path, buffer.getvalue())
 

@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from foamopt.arrays import Floats
+from foamopt.case.earlier_models import as_in_model
 from foamopt.case.model import Case
 from foamopt.errors import InputError
 
@@ -27,14 +28,20 @@ def identify(case: Case, start: Floats | None = None) -> dict[str, Any]:
         "the optimisation": settings,
         **case.own_files,
     }
-    digests = {name: hashlib.sha256(repr(part).encode()).hexdigest() for name, part in parts.items()}
+    digests = {name: hashlib.sha256(_canonical(part).encode()).hexdigest() for name, part in parts.items()}
     if case.own_poly_mesh is not None:
         digests["constant/polyMesh"] = _folder_digest(case.own_poly_mesh)
     return {
+        "model": case.model,
         "digests": digests,
         "entries": {key: value for key, value in _flatten(case.settings) if key != _MAY_CHANGE},
         "start": None if start is None else hashlib.sha256(start.tobytes()).hexdigest(),
     }
+
+
+def as_begun(case: Case, stored: Mapping[str, Any]) -> Case:
+    """The case on the model of the release that stored this identity."""
+    return as_in_model(case, stored.get("model", 1))
 
 
 def describe_changes(stored: Mapping[str, Any], present: Mapping[str, Any]) -> str:
@@ -59,6 +66,18 @@ def require_same(stored: Mapping[str, Any], present: Mapping[str, Any], folder: 
             f"{folder} holds a run of something else:\n{changes}"
             "Undo that to continue it, give --fresh to start again in its place, or --out to keep both."
         )
+
+
+def _canonical(part: object) -> str:
+    """Its repr, less the fields that were added to the model and are not used, so that digests last."""
+    if isinstance(part, tuple) and any(map(is_dataclass, part)):
+        return f"({', '.join(map(_canonical, part))}{',' * (len(part) == 1)})"
+    if not is_dataclass(part):
+        return repr(part)
+    shown = (f for f in fields(part) if not f.metadata.get("added") or getattr(part, f.name) != f.default)
+    return (
+        f"{type(part).__name__}({', '.join(f'{f.name}={_canonical(getattr(part, f.name))}' for f in shown)})"
+    )
 
 
 def _differing(first: Mapping[str, str], second: Mapping[str, str]) -> list[str]:

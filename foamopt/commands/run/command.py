@@ -8,14 +8,17 @@ from pathlib import Path
 
 from foamopt.arrays import Floats
 from foamopt.case import Case
+from foamopt.case.model import MODEL
 from foamopt.cluster.allocation import available_cores
 from foamopt.commands.run.state import State
 from foamopt.commands.run.study import Study
+from foamopt.commands.run.verdict import tell
 from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
 from foamopt.evaluator import Evaluator
 from foamopt.job import Job
 from foamopt.loading import open_case
+from foamopt.notices import keeping_warnings
 from foamopt.optimise.choice import choose_optimiser
 from foamopt.options import add_case_options, add_start_options, case_arguments
 from foamopt.report import REPORT, begin_report, finish_report
@@ -23,7 +26,7 @@ from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
 from foamopt.results.folder import results_folder
 from foamopt.results.history import HISTORY
-from foamopt.results.identity import identify, require_same
+from foamopt.results.identity import as_begun, identify, require_same
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
 from foamopt.signals import interruptible
@@ -35,6 +38,7 @@ log = logging.getLogger("foamopt")
 _FINAL_FILES = (SUMMARY, "flow.npz", "flow.csv")
 
 
+@keeping_warnings()
 def run(
     case: Case | str | Path,
     *,
@@ -52,7 +56,6 @@ def run(
     if (settings := case.optimisation) is None:
         raise CaseError("system/optimisationDict: is missing. Add it, with materials and an objective.")
     first = None if start is None else _read_start(case, Path(start))
-    identity = identify(case, first)
     cores = available_cores(cores)
 
     with interruptible(), results_folder(case.folder, "run", out) as folder:
@@ -61,9 +64,14 @@ def run(
         state = None
         if not fresh and (stored := checkpoint.load()) is not None:
             state = State(**stored)
-            require_same(state.identity, identity, folder)
+            case = as_begun(case, state.identity)
+            require_same(state.identity, identify(case, first), folder)
             if (results := _finished(folder, state, settings.optimiser.max_iterations)) is not None:
                 return results
+            if case.model < MODEL:
+                log.warning(
+                    "this run goes on with the fluxes of the release that began it; --fresh takes today's."
+                )
         elif not fresh:
             _refuse_orphaned_results(folder)
         _clear(folder, checkpoint if state is None else None, start)
@@ -72,8 +80,9 @@ def run(
         study = None
         try:
             job = Job(folder, Evaluator(case, folder, cores=cores), started)
+            job.keep_mesh()
             study = Study(job, settings, optimiser, checkpoint)
-            results = study.carry_out(state or study.begin(identity, first))
+            results = study.carry_out(state or study.begin(identify(case, first), first))
         except FoamoptError as error:
             status = "interrupted" if isinstance(error, Interrupted) else "failed"
             with suppress(StorageError):
@@ -82,7 +91,7 @@ def run(
                     study.salvage(status, error)
             raise
         finish_report(folder)
-    _tell(results)
+    tell(results)
     return results
 
 
@@ -106,7 +115,7 @@ def _finished(folder: Path, state: State, limit: int) -> Results | None:
     log.info("This run has already finished; give --fresh to do it again.")
     if not (folder / REPORT).exists():
         finish_report(folder)
-    _tell(results)
+    tell(results)
     return results
 
 
@@ -130,33 +139,6 @@ def _clear(folder: Path, discarded: Checkpoint | None, start: str | Path | None)
             path.unlink(missing_ok=True)
         if discarded is not None:
             discarded.clear()
-
-
-def _tell(results: Results) -> None:
-    summary = results.summary
-    objective, unit = summary["objective"], f"{summary['units']['length']}3"
-    if summary["status"] == "converged":
-        log.info(
-            "Converged in %d iterations, with %d forward solves.",
-            summary["iterations"],
-            summary["evaluations"],
-        )
-    elif summary["status"] == "stalled":
-        log.warning("%s could not improve the design further, but did not converge.", summary["optimiser"])
-    else:
-        log.warning(
-            "stopped at the limit of %d iterations. Raise optimiser.maxIterations and run again to go on.",
-            summary["iterations"],
-        )
-    log.info(
-        "Objective, in %s: %s", unit, ", ".join(f"{name} {value:.6g}" for name, value in objective.items())
-    )
-    if (objective["discrete"] - objective["reference"]) * (1 if summary["sense"] == "maximise" else -1) <= 0:
-        log.warning("the discrete design's objective is no better than the layout's.")
-    for name, constraint in summary["constraints"].items():
-        if constraint["violation"] > 0:
-            log.warning("the discrete design breaks %s by %.3g %s.", name, constraint["violation"], unit)
-    log.info("Results are in %s", results.folder)
 
 
 def add_options(options: ArgumentParser) -> None:

@@ -11,6 +11,7 @@ from foamopt.commands.run.course import Course
 from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.state import Solved, State
+from foamopt.commands.run.verdict import warn_of_shortfalls
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluation
 from foamopt.job import Job
@@ -114,6 +115,7 @@ class Study:
             **self._effort(state),
             **flow_entries(self._evaluator.case, discrete.flows, discrete.states),
         }
+        warn_of_shortfalls(status, entries, self._evaluator.case.units.length)
         # The summary is written last: a run is finished only if the two agree.
         self._keep(replace(state, finished_within=self._limit))
         return self._job.finish(status, entries)

@@ -1,0 +1,41 @@
+"""The points and faces of a mesh of any shape."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from foamopt.arrays import Floats, Indices, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Polyhedra:
+    """As in OpenFOAM: the faces between cells come first, and each turns about its owner's outward normal."""
+
+    points: Floats
+    starts: Indices  # of each face in `corners`, and the end of the last
+    corners: Indices
+    areas: Floats  # (faces, 3), along the normal
+    owner: Indices
+    neighbour: Indices
+    patches: Mapping[str, tuple[int, int]]  # the first face, and the one after the last
+
+    def face(self, number: int) -> list[int]:
+        return list(self.corners[self.starts[number] : self.starts[number + 1]].tolist())
+
+    def faces_of(self, patches: list[str]) -> Indices:
+        return np.concatenate([np.arange(0), *(np.arange(*self.patches[name]) for name in patches)])
+
+    def is_closed(self) -> bool:
+        """Whether the faces of every cell enclose it."""
+        cells = np.concatenate([self.owner, self.neighbour])
+        outward = np.concatenate([self.areas, -self.areas[: len(self.neighbour)]])
+        gaps = np.abs([np.bincount(cells, part) for part in outward.T])
+        return bool(np.all(gaps < 1e-6 * np.bincount(cells, np.linalg.norm(outward, axis=1))))
+
+    def by_corner(self, by_face: Indices | Mask) -> Indices:
+        """A value of each of the first faces, for each of its corners."""
+        return np.repeat(by_face, np.diff(self.starts[: len(by_face) + 1]))
+
+    def any_corner(self, by_corner: Mask) -> Mask:
+        return np.logical_or.reduceat(by_corner, self.starts[:-1])
