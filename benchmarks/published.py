@@ -1,6 +1,6 @@
 """Flow problems whose answers come from elsewhere, each solved with the default numerics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -37,9 +37,13 @@ class Trial:
     marks: list[tuple[float, float]] = field(default_factory=list)  # the expected points
     axes: dict[str, Any] = field(default_factory=dict)
 
-    def solve(self, materials: str, flow: str) -> Evaluation:
-        folder = self.folder / str(len(self.balance_errors))
-        solved = Evaluator(write_case(folder, materials, flow), folder / "results").simulate()
+    @property
+    def next_folder(self) -> Path:
+        return self.folder / str(len(self.balance_errors))
+
+    def solve(self, materials: str, flow: str, files: Mapping[str, str] | None = None) -> Evaluation:
+        folder = self.next_folder
+        solved = Evaluator(write_case(folder, materials, flow, files=files), folder / "results").simulate()
         self.balance_errors.append(solved.flows[""].mass_balance_error)
         return solved
 
@@ -284,7 +288,7 @@ BOX_FLOW = f"""
 
 def soil_box(trial: Trial) -> None:
     """The speed benchmark's box, against groundwaterFoam"""
-    solved = trial.solve(BOX_SOIL, BOX_FLOW)
+    solved = trial.solve(BOX_SOIL, BOX_FLOW + "numerics { faceConductivity linear; }")  # as the peer has
     trial.lines.append(("uptake", solved.flows[""].times, solved.flows[""].inflow["inlet"]))
     trial.axes = {"xlabel": "time, s", "ylabel": "uptake, m3"}
     trial.marks.append((3600, 0.06433))

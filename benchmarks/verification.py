@@ -6,8 +6,9 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from benchmarks import published, skewed
 from benchmarks.pages import DOCS, fill, table
-from benchmarks.published import PROBLEMS, Check, Trial
+from benchmarks.published import Check, Trial
 from foamopt import simulate
 from foamopt.resources import BUNDLED_CASES
 
@@ -43,12 +44,13 @@ def main() -> None:
     rows, balances = [], []
 
     with tempfile.TemporaryDirectory() as scratch:
-        for problem in PROBLEMS:
+        for problem in published.PROBLEMS + skewed.PROBLEMS:
             trial, title = Trial(Path(scratch, problem.__name__)), problem.__doc__ or ""
             problem(trial)
             rows += [_row("" if i else title, check) for i, check in enumerate(trial.checks)]
             balances += trial.balance_errors
-            _draw(next(panels), title, trial)
+            if trial.lines:
+                _draw(next(panels), title, trial)
         _gravity_slice(next(panels), Path(scratch, "slice"))
 
     for unused in panels:

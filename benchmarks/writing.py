@@ -1,17 +1,25 @@
 """Small cases written from a few lines of text, for the benchmarks and the tests."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from foamopt import Case, load_case
 
 
-def write_case(folder: Path, materials: str, flow: str, optimisation: str | None = None) -> Case:
-    files = {
+def write_case(
+    folder: Path,
+    materials: str,
+    flow: str,
+    optimisation: str | None = None,
+    files: Mapping[str, str] | None = None,
+) -> Case:
+    texts = {
+        **(files or {}),
         "constant/materialProperties": f"materials {{ {materials} }}",
         "system/flowDict": flow,
         "system/optimisationDict": optimisation,
     }
-    for name, text in files.items():
+    for name, text in texts.items():
         if text is not None:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text)

@@ -40,8 +40,9 @@ def test_copy_stands_alone_and_survives_foam_dictionary(name, tmp_path):
 
     for path in files:
         openfoam(copy, "foamDictionary", "-entry", "_edited", "-set", "1", str(path.relative_to(copy)))
-    openfoam(copy, "foamDictionary", "-entry", "initial.head", "-set", "-7", FLOW)
-    assert meaning(load_case(copy)) == meaning(load_case(original.folder, ["flowDict.initial.head=-7"]))
+    openfoam(copy, "foamDictionary", "-entry", "initial", "-set", "{ head -7; }", FLOW)
+    changed = load_case(original.folder, ["flowDict.initial={ head -7; }"])
+    assert meaning(load_case(copy)) == meaning(changed)
 
 
 def test_copy_keeps_the_comments_of_the_includes(tmp_path):

@@ -13,10 +13,9 @@ def evaluator(tmp_path):
 
     def make(materials, flow, optimisation=None, *, files=None, cores=1):
         folder = tmp_path / f"case{next(numbers)}"
-        for name, text in (files or {}).items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_text(text)
-        return Evaluator(write_case(folder, materials, flow, optimisation), folder / "results", cores=cores)
+        return Evaluator(
+            write_case(folder, materials, flow, optimisation, files), folder / "results", cores=cores
+        )
 
     return make
 

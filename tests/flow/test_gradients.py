@@ -30,7 +30,7 @@ BOUNDARIES = {
     "freeDrainage": {"inlet": "head; value 0", "zMin": "freeDrainage"},
 }
 NEED_GRAVITY = ("waterLevel", "freeDrainage")
-SCHEMES = ("linear", "upwind", "integral")
+SCHEMES = ("series", "linear", "upwind", "integral")
 FUNCTIONS = """
     materials (one other);
     objective { type storedLiquid; sense maximise; }
@@ -45,7 +45,7 @@ FUNCTIONS = """
 
 
 def small_case(
-    folder, *, law="vanGenuchten", boundary="head", scheme="linear", gravity="on", head=-1, k0=1, more=""
+    folder, *, law="vanGenuchten", boundary="head", scheme="series", gravity="on", head=-1, k0=1, more=""
 ):
     conditions = {"xMax": "head; value -1"} | BOUNDARIES[boundary]
     return write_case(
@@ -72,7 +72,7 @@ def check(folder, **choices):
 @pytest.mark.parametrize("gravity", ["on", "off"])
 @pytest.mark.parametrize("law", LAWS)
 def test_every_law(law, gravity, tmp_path):
-    scheme = SCHEMES[(list(LAWS).index(law) + (gravity == "on")) % 3]
+    scheme = SCHEMES[(list(LAWS).index(law) + (gravity == "on")) % 4]
     check(tmp_path, law=law, gravity=gravity, scheme=scheme)
 
 

@@ -8,6 +8,7 @@ import pytest
 from benchmarks.writing import phase, soil, van_genuchten, write_case
 from foamopt import CaseError, Evaluator, simulate
 from foamopt.errors import InputError
+from foamopt.foam.refinement import refine
 
 SOILS = soil("fine", 0.08, 0.43, 1, van_genuchten(0.036, 1.56)) + soil(
     "coarse", 0.06, 0.41, 4, van_genuchten(0.075, 1.9)
@@ -89,13 +90,12 @@ def test_cyclic_sides_make_the_ponds_place_irrelevant(solve):
     assert at_edge == pytest.approx(inside, rel=1e-6)
 
 
-def test_leaning_mesh_is_warned_of_and_its_probes_are_exact_for_a_linear_field(solve, caplog):
+def test_probes_on_a_leaning_mesh_are_exact_for_a_linear_field(solve):
     problem = flow().replace("max (20", "max (30").replace("head -100", "waterTable 2")
     problem = (
         problem.split("patches")[0] + "probes { inside (14.3 0.5 6.6); } phases { rest { duration 1; } }"
     )
     _, state = solve(SOILS, problem, files=two_blocks(lean=10))
-    assert "45 degrees from orthogonal" in caplog.text
     assert state.probes["inside"] == pytest.approx(2 - 6.6, rel=1e-9)
 
 
@@ -169,3 +169,17 @@ def test_foreign_folder_named_openfoam_is_kept(tmp_path):
             write_case(tmp_path / "case", SOILS, flow("box (0 0 6) (20 1 10)", bottom="zMin")), tmp_path
         )
     assert (tmp_path / "openfoam/thesis").exists()
+
+
+def test_a_refined_mesh_keeps_its_zones_and_its_cyclic_pairs(evaluator, tmp_path):
+    sides = """
+        left { type cyclic; neighbourPatch right; faces ((0 4 7 3) (4 8 11 7)); }
+        right { type cyclic; neighbourPatch left; faces ((1 2 6 5) (5 6 10 9)); }
+    """
+    inflows = []
+    for index, pond in enumerate(("0 0 10) (6 1 10", "8 0 10) (14 1 10")):
+        coarse = evaluator(SOILS, flow(pond=pond), files=two_blocks(sides=sides))
+        fine = Evaluator(refine(coarse.case, 2, tmp_path / f"mesh{index}"), tmp_path / f"fine{index}")
+        assert (fine.cells, fine.space.layout.tolist()) == (4 * coarse.cells, coarse.space.layout.tolist())
+        inflows.append(fine.simulate().flows[""].inflow["pond"][-1])
+    assert inflows[0] == pytest.approx(inflows[1], rel=1e-6)

@@ -28,7 +28,7 @@ FUNCTIONS = """
 """
 
 
-@pytest.mark.parametrize("scheme", ["linear", "integral"])
+@pytest.mark.parametrize("scheme", ["series", "linear"])
 def test_values_balances_and_gradients_agree_on_1_2_and_3_ranks(scheme, evaluator):
     share = np.random.default_rng(0).random((13, 7, 11))
     density = np.stack([share, 1 - share], axis=-1)

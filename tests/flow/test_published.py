@@ -1,9 +1,10 @@
 import pytest
 
-from benchmarks.published import PROBLEMS, Trial
+from benchmarks import published, skewed
+from benchmarks.published import Trial
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", published.PROBLEMS + skewed.PROBLEMS)
 def test_published_answer(problem, tmp_path):
     trial = Trial(tmp_path)
     problem(trial)

@@ -6,12 +6,14 @@ from benchmarks.writing import column, phase
 
 # Beyond the first few, seeds that drain or overdraw a bone-dry cell.
 SEEDS = [*range(20), 129, 161, 248, 262, 299]
-HARSH_SEEDS = [*range(1000, 1006), 1017, 1082]
+HARSH_SEEDS = [*range(1000, 1006), 1017, 1022, 1082]
 
 
+@pytest.mark.parametrize("numerics", ["", "numerics { faceConductivity series; }"], ids=["drawn", "series"])
 @pytest.mark.parametrize("seed", SEEDS + HARSH_SEEDS)
-def test_random_problem_is_solved_and_conserves_liquid(seed, solve):
-    flow, state = solve(*random_problem(seed, harsh=seed in HARSH_SEEDS))
+def test_random_problem_is_solved_and_conserves_liquid(seed, numerics, solve):
+    materials, problem = random_problem(seed, harsh=seed in HARSH_SEEDS)
+    flow, state = solve(materials, problem + numerics)
     inflows = [volumes[-1] for volumes in flow.inflow.values()]
     exchanged = sum(np.abs(np.diff(volumes)).sum() for volumes in flow.inflow.values())
     assert flow.stored[-1] - flow.stored[0] == pytest.approx(sum(inflows), abs=1e-6 * exchanged + 1e-8)

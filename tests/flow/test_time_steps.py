@@ -52,16 +52,19 @@ def test_order_in_time(scheme, order, solve):
 
 
 def test_step_that_fails_is_cut_and_the_cut_steps_are_differentiated(evaluator):
-    model = evaluator(
-        textured("soil", "loam") + textured("other", "sandyLoam"),
-        PONDED.replace("0.5", "0.2") + "numerics { steps 2; maxIterations 8; tolerance 1e-11; }",
-        "materials (soil other); objective { type storedLiquid; sense maximise; }",
+    model, patient = (
+        evaluator(
+            textured("soil", "loam") + textured("other", "sandyLoam"),
+            PONDED.replace("0.5", "0.2") + f"numerics {{ steps 2; maxIterations {most}; tolerance 1e-11; }}",
+            "materials (soil other); objective { type storedLiquid; sense maximise; }",
+        )
+        for most in (8, 50)
     )
     density = np.full_like(model.space.layout, 0.5)
     base = model.evaluate(density)
     assert len(base.steps[""]) > 2
     slope = (model.gradients(base)["objective"] * [1, -1]).sum()
-    ahead, behind = (model.evaluate(density + np.array([e, -e]), base.steps) for e in (1e-6, -1e-6))
+    ahead, behind = (patient.evaluate(density + np.array([e, -e]), base.steps) for e in (1e-6, -1e-6))
     assert slope == pytest.approx((ahead.values["objective"] - behind.values["objective"]) / 2e-6, rel=1e-5)
 
 

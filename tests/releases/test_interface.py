@@ -7,6 +7,8 @@ import pytest
 from releases.interface import describe
 
 RELEASES = sorted(Path(__file__).parent.glob("format*/interface.json"))
+# linear gave wrong flows between materials. Runs that were begun with it keep it.
+CORRECTED_DEFAULTS = {"faceConductivity": "'series'"}
 
 pytestmark = pytest.mark.xdist_group("interface")
 
@@ -40,4 +42,5 @@ def test_every_entry_keeps_its_words_and_its_default(released, today):
     for path, before in released["entries"].items():
         now = today["entries"][path]
         assert set(before["words"]) <= set(now["words"]), path
-        assert before["default"] in (now["default"], "required"), path
+        is_corrected = CORRECTED_DEFAULTS.get(path.rpartition(".")[2]) == now["default"]
+        assert before["default"] in (now["default"], "required") or is_corrected, path

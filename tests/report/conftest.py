@@ -21,6 +21,7 @@ units { length cm; time s; }
 domain { min (0 0 -9); max (1 1 0); cells (1 1 9); }
 gravity off;
 initial { head 5; }
+numerics { faceConductivity linear; }
 layout { default sand; plug { material clay; box (0 0 -6) (1 1 -2); } }
 phases { flow { duration 10; boundary { zMax { type head; value 10; } zMin { type head; value 1; } } } }
 """

@@ -60,19 +60,17 @@ def test_a_run_with_set_is_verified_as_it_was_run(pad, monkeypatch, caplog):
     assert as_run.discrete["wetness"] == pytest.approx(
         summary["constraints"]["wetness"]["discrete"], rel=1e-6
     )
-    assert [trial.cells // as_run.cells for trial in others] == [1, 1, 1, 8, 8, 8]
-    assert len({trial.discrete["objective"] for trial in result.trials}) == 7
-    assert result.findings[1].startswith("wetness holds on all 7")
+    assert [trial.cells // as_run.cells for trial in others] == [1, 1, 8, 8]
+    assert len({trial.discrete["objective"] for trial in result.trials}) == 5
+    assert result.findings[1].startswith("wetness holds on all 5")
 
 
 @pytest.mark.usefixtures("no_pictures")
 def test_an_own_mesh_is_refined_with_its_zones_and_patches(elbow, monkeypatch):
-    monkeypatch.setattr(command, "_SCHEMES", ())
     own = [trial for trial in foamopt.verify(elbow).trials if trial.as_run]
     assert [trial.cells for trial in own] == [18, 18 * 8, 18 * 64]
     # The clay, 2 cm deep over 3 cm2, resists as 67 s/cm2, and the sand as about 2.
-    errors = [abs(trial.reference["objective"] / (90 / 69) - 1) for trial in own]
-    assert errors[0] > errors[1] > errors[2] and errors[2] < 0.1
+    assert [trial.reference["objective"] for trial in own] == pytest.approx([90 / 69] * 3, rel=0.03)
 
 
 @pytest.mark.usefixtures("no_pictures")
@@ -99,7 +97,6 @@ def test_a_change_that_cannot_be_undone_is_refused(elbow):
 
 @pytest.mark.usefixtures("no_pictures")
 def test_a_failed_solve_gives_no_number_and_keeps_the_others(column, monkeypatch):
-    monkeypatch.setattr(command, "_SCHEMES", ())
     evaluate = foamopt.Evaluator.evaluate
 
     def fail_on_fine_meshes(self, *arguments):
@@ -108,11 +105,11 @@ def test_a_failed_solve_gives_no_number_and_keeps_the_others(column, monkeypatch
         return evaluate(self, *arguments)
 
     monkeypatch.setattr(foamopt.Evaluator, "evaluate", fail_on_fine_meshes)
-    with pytest.raises(SolverError, match="2 of the 4"):
+    with pytest.raises(SolverError, match="3 of the 6"):
         foamopt.verify(column)
     stored = json.loads((column / "results/run/verify.json").read_text())
     assert stored["verdict"] == "incomplete"
-    assert [trial["discrete"] for trial in stored["trials"] if trial["error"]] == [{}] * 2
+    assert [trial["discrete"] for trial in stored["trials"] if trial["error"]] == [{}] * 3
     assert "Not solved (mesh x2): did not converge" in (column / "results/run/report.html").read_text()
 
 

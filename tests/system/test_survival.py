@@ -51,7 +51,7 @@ def test_notes_in_the_results_folder_and_the_case_are_left_as_they_were(tmp_path
     ("program", "fault", "cause"),
     [
         ("richardsFoam", "kill -SEGV $$", "SIGSEGV"),
-        ("richardsFoam", "exit 0", "without a whole result"),
+        ("richardsFoam", "exit 0", "without writing its results"),
         ("richardsAdjointFoam", "exit 0", "is missing"),
     ],
 )
