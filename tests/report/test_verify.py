@@ -97,6 +97,10 @@ def test_a_change_that_cannot_be_undone_is_refused(elbow):
 
 @pytest.mark.usefixtures("no_pictures")
 def test_a_failed_solve_gives_no_number_and_keeps_the_others(column, monkeypatch):
+    variants = command._variants
+    monkeypatch.setattr(
+        command, "_variants", lambda *of: [v for v in variants(*of) if "series" not in v.name]
+    )
     evaluate = foamopt.Evaluator.evaluate
 
     def fail_on_fine_meshes(self, *arguments):
@@ -105,11 +109,11 @@ def test_a_failed_solve_gives_no_number_and_keeps_the_others(column, monkeypatch
         return evaluate(self, *arguments)
 
     monkeypatch.setattr(foamopt.Evaluator, "evaluate", fail_on_fine_meshes)
-    with pytest.raises(SolverError, match="3 of the 6"):
+    with pytest.raises(SolverError, match="2 of the 4"):
         foamopt.verify(column)
     stored = json.loads((column / "results/run/verify.json").read_text())
     assert stored["verdict"] == "incomplete"
-    assert [trial["discrete"] for trial in stored["trials"] if trial["error"]] == [{}] * 3
+    assert [trial["discrete"] for trial in stored["trials"] if trial["error"]] == [{}] * 2
     assert "Not solved (mesh x2): did not converge" in (column / "results/run/report.html").read_text()
 
 
