@@ -2,10 +2,13 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from foamopt.case import Case
+from foamopt.cluster.job import BatchJob
+from foamopt.errors import InputError
 from foamopt.loading import load_case
 
 
@@ -26,6 +29,35 @@ def add_case_options(options: ArgumentParser) -> None:
 def add_start_options(options: ArgumentParser) -> None:
     options.add_argument("--fresh", action="store_true", help="discard the run in the results folder")
     options.add_argument("--start", type=Path, metavar="FILE", help="begin from a design.npz, on any grid")
+
+
+def add_batch_options(options: ArgumentParser) -> None:
+    add = options.add_argument
+    add("--time", default=BatchJob.time, help="the limit of each job, as for sbatch; default: %(default)s")
+    add("--partition", metavar="NAME", help="the partition, or PBS queue")
+    add("--account", metavar="NAME", help="the account to charge")
+    add("--setup", action="append", default=[], metavar="LINE", help="a shell line to run first; repeatable")
+    add("--directive", action="append", default=[], metavar="OPTION", help="as in --directive=--mem=8G")
+    add("--dry-run", action="store_true", help="print the script and submit nothing")
+
+
+def add_accuracy_option(options: ArgumentParser) -> None:
+    text = "refine until the errors are below this share, such as 0.01; off skips their estimate"
+    options.add_argument("--accuracy", type=_accuracy, metavar="SHARE", help=text)
+
+
+def _accuracy(text: str) -> float | str:
+    with suppress(ValueError, InputError):
+        return checked_accuracy(text if text == "off" else float(text))
+    raise ArgumentTypeError(f"give a share from 0.0001 to below 1, such as 0.01, or off, not '{text}'")
+
+
+def checked_accuracy(given: float | str) -> float | Literal["off"]:
+    if given == "off":
+        return "off"
+    if isinstance(given, float) and 1e-4 <= given < 1:
+        return given
+    raise InputError(f"accuracy is {given!r}: give a share from 0.0001 to below 1, or 'off'.")
 
 
 def case_arguments(given: Namespace, flow_only: bool = False) -> dict[str, Any]:

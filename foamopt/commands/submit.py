@@ -1,8 +1,6 @@
 """The command `submit`: an optimisation as a batch job that continues itself."""
 
 import logging
-import shutil
-import subprocess
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
@@ -10,11 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from foamopt.cluster.job import BatchJob, job_script
-from foamopt.cluster.schedulers import SCHEDULERS, Slurm
-from foamopt.errors import CaseError, InputError, PrerequisiteError
+from foamopt.cluster.queue import require_slurm, sbatch, warn_if_not_shared
+from foamopt.cluster.schedulers import SCHEDULERS
+from foamopt.errors import CaseError
 from foamopt.foam.build import build
 from foamopt.loading import load_case, open_case
 from foamopt.options import (
+    add_accuracy_option,
+    add_batch_options,
     add_case_options,
     add_start_options,
     whole_number,
@@ -69,11 +70,8 @@ def submit(
     if dry_run or job.scheduler != "slurm":
         return Submission(script, None)
 
-    if not shutil.which("sbatch"):
-        raise PrerequisiteError(
-            "sbatch is not on the PATH. Submit from a login node, or print the script with --dry-run."
-        )
-    _warn_if_not_shared(loaded.folder.resolve(), folder, cache_folder())
+    require_slurm()
+    warn_if_not_shared(loaded.folder.resolve(), folder, cache_folder())
     build()  # here, since a compute node may have neither a network nor a compiler
     path = folder / "jobs" / "job.sh"
     with results_folder(loaded.folder, "run", out), storage_errors(path):
@@ -81,46 +79,19 @@ def submit(
             require_same(stored["identity"], identify(as_begun(loaded, stored["identity"])), folder)
         path.parent.mkdir(exist_ok=True)
         write_whole(path, script)
-    job_id = _sbatch(job, path)
+    job_id = sbatch(job, path)
     log.info("Submitted job %s; its log will be %s", job_id, path.with_name(f"job-{job_id}.log"))
     return Submission(script, job_id)
-
-
-def _sbatch(job: BatchJob, script: Path) -> str:
-    answer = subprocess.run(
-        [*Slurm().command(job), "--parsable", script.name],
-        cwd=script.parent,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-        check=False,
-    )
-    if answer.returncode != 0 or not answer.stdout.strip():
-        raise InputError(f"Slurm refused the job:\n{answer.stderr.strip()}\nThe script is {script}")
-    if answer.stderr.strip():
-        log.warning("%s", answer.stderr.strip())
-    return answer.stdout.split()[-1].split(";")[0]  # "job" or "job;cluster", after any notice from the site
-
-
-def _warn_if_not_shared(*paths: Path) -> None:
-    local = [Path(name) for name in ("/tmp", "/var/tmp", "/dev/shm")]
-    for path in paths:
-        if any(path.is_relative_to(folder) for folder in local):
-            log.warning("%s is probably on this machine's own disk, but every node must see it.", path)
 
 
 def add_options(options: ArgumentParser) -> None:
     add_case_options(options)
     add_start_options(options)
+    add_accuracy_option(options)
     add, usual = options.add_argument, BatchJob()
     add("--tasks", dest="np", type=whole_number(1), metavar="N", help="tasks in all; the same as --np")
     add("--nodes", type=whole_number(1), default=usual.nodes, metavar="N", help="default: %(default)s")
-    add("--time", default=usual.time, help="the limit of each job, as for sbatch; default: %(default)s")
-    add("--partition", metavar="NAME", help="the partition, or PBS queue")
-    add("--account", metavar="NAME", help="the account to charge")
-    add("--setup", action="append", default=[], metavar="LINE", help="a shell line to run first; repeatable")
-    add("--directive", action="append", default=[], metavar="OPTION", help="as in --directive=--mem=8G")
+    add_batch_options(options)
     add(
         "--continuations",
         type=whole_number(0),
@@ -129,7 +100,6 @@ def add_options(options: ArgumentParser) -> None:
         help="the most jobs that may follow the first; default: %(default)s",
     )
     add("--scheduler", choices=SCHEDULERS, default=usual.scheduler, help="a PBS script is only printed")
-    add("--dry-run", action="store_true", help="print the script and submit nothing")
 
 
 def main(given: Namespace) -> None:
@@ -148,7 +118,7 @@ def main(given: Namespace) -> None:
         given.case,
         job,
         out=given.out,
-        overrides=given.set,
+        overrides=given.set + [f"optimisationDict.accuracy={given.accuracy}"] * bool(given.accuracy),
         allow_code=given.allow_code,
         fresh=given.fresh,
         start=given.start,
