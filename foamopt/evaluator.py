@@ -19,6 +19,7 @@ from foamopt.foam.build import build
 from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
+from foamopt.results.case_record import cost_names
 from foamopt.results.flow import Curves, FinalState, Flow
 from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.storage.files import storage_errors
@@ -118,13 +119,34 @@ class Evaluator:
 
     def gradients(self, evaluation: Evaluation) -> dict[str, Floats]:
         """The derivative of each of the evaluation's values by its density; 0 in fixed cells."""
-        if evaluation is not self._on_disk:
-            self.evaluate(evaluation.density, evaluation.held)
+        self._recall(evaluation)
 
         def differentiate(flow_case: FlowCase) -> dict[str, Floats]:
-            return {name: flow_case.map.to_design(on) for name, on in flow_case.sensitivities().items()}
+            sensitivities = flow_case.sensitivities() | self._cost_slopes(flow_case)
+            return {name: flow_case.map.to_design(on) for name, on in sensitivities.items()}
 
-        return self._combine(self._each(differentiate, self._cases))
+        return self._combine(self._each(differentiate, self._cases), evaluation.values)
+
+    def cell_worths(self, evaluation: Evaluation) -> dict[str, tuple[Floats, Floats]]:
+        """For each value: the mesh cells' centres, and its derivative by the amount of material in each."""
+        self._recall(evaluation)
+
+        def weigh(flow_case: FlowCase) -> dict[str, Floats]:
+            density = _on_mesh(flow_case, evaluation.density)
+            sensitivities = flow_case.sensitivities() | self._cost_slopes(flow_case)
+            return {name: (density * on).sum(axis=1) for name, on in sensitivities.items()}
+
+        # Load cases with other patches number their cells in other orders.
+        orders = [
+            np.lexsort(np.round(one.mesh.centres / np.ptp(one.mesh.centres) + 0.1234, 7).T)
+            for one in self._cases
+        ]
+        each = [
+            {name: worth[order] for name, worth in worths.items()}
+            for worths, order in zip(self._each(weigh, self._cases), orders, strict=True)
+        ]
+        centres = self._cases[0].mesh.centres[orders[0]]
+        return {name: (centres, worth) for name, worth in self._combine(each, evaluation.values).items()}
 
     def simulate(self, density: Floats | None = None) -> Evaluation:
         """Solve every phase, and leave the design and the state as OpenFOAM fields."""
@@ -140,6 +162,18 @@ class Evaluator:
         }
         solved = self._gather(density, [solution for solution, _ in results], None)
         return replace(solved, states=states, curves=read_curves(self.case, self._cases[0].folder))
+
+    def _recall(self, evaluation: Evaluation) -> None:
+        if evaluation is not self._on_disk:
+            self.evaluate(evaluation.density, evaluation.held)
+
+    def _cost_slopes(self, flow_case: FlowCase) -> dict[str, Floats]:
+        """By mesh cell and material, for each function that is a cost."""
+        if not (names := cost_names(self.case)):
+            return {}
+        prices = {material.name: material.cost for material in self.case.materials}
+        volumes = flow_case.mesh.volumes * 2 ** len(self.case.domain.symmetry)
+        return dict.fromkeys(names, np.outer(volumes, [prices[name] for name in self.space.materials]))
 
     def _begin(self, density: Floats | None) -> Floats | None:
         self._on_disk = None
@@ -159,21 +193,35 @@ class Evaluator:
         with ThreadPoolExecutor(self._workers) as pool:
             return list(pool.map(work, items))
 
-    def _combine(self, by_load_case: list[dict[str, _Value]]) -> dict[str, _Value]:
-        combined: dict[str, _Value] = {}
-        for flow, functions in zip(self.case.load_cases, by_load_case, strict=True):
-            for name, value in functions.items():
-                if name == "objective":
-                    combined[name] = flow.weight * value + combined.get(name, 0.0)
-                else:
-                    combined[f"{name}.{flow.name}" if flow.name else name] = value
-        return combined
+    def _combine(
+        self, by_load_case: list[dict[str, _Value]], values: Mapping[str, float]
+    ) -> dict[str, _Value]:
+        """`values` tell which load case is the worst, where that is the objective."""
+        combined = {
+            f"{name}.{flow.name}" if flow.name else name: value
+            for flow, functions in zip(self.case.load_cases, by_load_case, strict=True)
+            for name, value in functions.items()
+        }
+        settings, flows = self.case.optimisation, self.case.load_cases
+        if settings is None or not flows[0].name:
+            return combined
+        parts = [f"objective.{flow.name}" for flow in flows]
+        if settings.load_cases == "worst":
+            worst = min if settings.sense == "maximise" else max
+            return {"objective": combined[worst(parts, key=(values or combined).__getitem__)], **combined}
+        terms = [flow.weight * combined.pop(part) for flow, part in zip(flows, parts, strict=True)]
+        return {"objective": sum(terms[1:], terms[0]), **combined}
 
     def _gather(self, density: Floats | None, solutions: list[Solution], held: Steps | None) -> Evaluation:
         named = {flow.name: one for flow, one in zip(self.case.load_cases, solutions, strict=True)}
+        first = self._cases[0]
+        costs = {
+            name: float((on * _on_mesh(first, density)).sum())
+            for name, on in self._cost_slopes(first).items()
+        }
         return Evaluation(
             density=density,
-            values=self._combine([solution.values for solution in solutions]),
+            values=self._combine([solution.values | costs for solution in solutions], {}),
             steps={name: solution.steps for name, solution in named.items()},
             flows={name: solution.flow for name, solution in named.items()},
             held=held,

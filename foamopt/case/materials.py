@@ -54,6 +54,7 @@ def _material(name: str, record: Record, context: Context) -> Material:
         laws["retention"],
         laws["conductivity"],
         across,
+        record["cost"],
     )
 
 

@@ -73,6 +73,7 @@ class Material:
     retention: Law
     conductivity: Law
     conductivity_across: Vector = added((0.0, 0.0, 0.0))  # xy, xz and yz of the saturated tensor
+    cost: float = added(0.0)  # of a unit of volume
 
     @property
     def tensor(self) -> tuple[float, ...]:
@@ -192,10 +193,13 @@ class LoadCase:
 
 @dataclass(frozen=True)
 class Function:
-    """A volume of liquid at the end of a phase: stored in a box, or having crossed a patch since t = 0."""
+    """A volume of liquid at the end of a phase: stored in a box, or having crossed a patch since t = 0.
+
+    Or the cost of all materials.
+    """
 
     name: str
-    type: Literal["storedLiquid", "inflow", "outflow"]
+    type: Literal["storedLiquid", "inflow", "outflow", "cost"]
     phase: str | None = None  # the last one by default
     box: Box | None = None  # storedLiquid; the whole domain by default
     patch: str | None = None  # inflow and outflow
@@ -215,6 +219,7 @@ class Optimiser:
     type: Literal["auto", "SLP", "SNOPT", "IPOPT"] = "auto"
     max_iterations: int = 100
     options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
+    starts: int | None = added(None)  # None leaves their number to the run
 
 
 @dataclass(frozen=True)
@@ -228,6 +233,19 @@ class Optimisation:
     feature_size: float | None = None
     constraints: tuple[Constraint, ...] = ()
     optimiser: Optimiser = Optimiser()
+    accuracy: Literal["estimate", "off"] | float = added("estimate")
+    volume_ranges: Mapping[str, tuple[float, float]] | None = added(None)  # beside the exact fractions
+    uniform_along: tuple[int, ...] = added(())
+    load_cases: Literal["weighted", "worst"] = added("weighted")  # how they make up the objective
+
+    @property
+    def lets_cells_change(self) -> bool:
+        """One by one. They would be thin features, or steep ones."""
+        return self.feature_size is None and self.slope is None
+
+    @property
+    def functions(self) -> tuple[Function, ...]:
+        return self.objective, *(constraint.function for constraint in self.constraints)
 
 
 @dataclass(frozen=True)

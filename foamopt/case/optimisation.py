@@ -9,7 +9,7 @@ from typing import Literal
 
 from foamopt.case import symmetry
 from foamopt.case.geometry import Layout, show_box
-from foamopt.case.model import SIDES, Constraint, Domain, Function, LoadCase, Optimisation, Optimiser
+from foamopt.case.model import AXES, SIDES, Constraint, Domain, Function, LoadCase, Optimisation, Optimiser
 from foamopt.case.sections import Record
 from foamopt.reading.problems import Invalid, Report, Reported, Where, suggest
 
@@ -38,12 +38,17 @@ def read_optimisation(record: Record, subject: Subject, report: Report, mismatch
     for name in limits.named:
         with mismatches.part(limits.at(name)):
             constraints.append(_constraint(name, limits[name], subject))
-    volume = None
+    volume, ranges = None, None
+    uniform_along: tuple[int, ...] = ()
     with report.part(limits.at("volume")):
         volume = _volume(limits["volume"], record["materials"], subject.layout)
+        ranges = _ranges(limits["volume"])
+    with report.part(limits.at("uniformAlong")):
+        uniform_along = _axes(limits["uniformAlong"] or ())
     if objective is None or mismatches.errors:
         raise Reported
     settings = record["optimiser"]
+    starts = None if settings["starts"] == "auto" else settings["starts"] or 1
     return Optimisation(
         materials=record["materials"],
         objective=objective,
@@ -53,8 +58,20 @@ def read_optimisation(record: Record, subject: Subject, report: Report, mismatch
         grayness=limits["grayness"],
         feature_size=limits["featureSize"],
         constraints=tuple(constraints),
-        optimiser=Optimiser(settings["type"], settings["maxIterations"], settings["options"].values),
+        optimiser=Optimiser(settings["type"], settings["maxIterations"], settings["options"].values, starts),
+        accuracy=record["accuracy"] or "off",
+        volume_ranges=ranges,
+        uniform_along=uniform_along,
+        load_cases=record["objective"]["loadCases"],
     )
+
+
+def _axes(names: tuple[str, ...]) -> tuple[int, ...]:
+    if unknown := [name for name in names if name not in tuple(AXES)]:
+        raise Invalid(f"'{unknown[0]}' is not an axis; give x, y or z, as in (x y)")
+    if len(names) == 3:
+        raise Invalid("a design that is uniform along all three axes has one material; leave an axis out")
+    return tuple(sorted(map(AXES.index, names)))
 
 
 def _check_materials(placed: tuple[str, ...], where: Where, subject: Subject, report: Report) -> None:
@@ -80,6 +97,12 @@ def _check_materials(placed: tuple[str, ...], where: Where, subject: Subject, re
 
 
 def _function(name: str, record: Record, subject: Subject) -> Function:
+    if record["type"] == "cost":
+        if (materials := subject.materials) and not any(materials[one]["cost"] for one in materials.named):
+            raise Invalid(
+                "no material has a cost; add `cost` to the materials in constant/materialProperties"
+            )
+        return Function(name, "cost")
     place = {"box": record["box"]} if record["type"] == "storedLiquid" else {"patch": record["patch"]}
     function = Function(name, record["type"], record["phase"], **place)
     for load_case in subject.load_cases:
@@ -134,11 +157,11 @@ def _volume(
 ) -> Literal["reference"] | dict[str, float] | None:
     if not isinstance(given, Record):
         return given
-    fractions = {name: given[name] for name in given.named}
+    for name in (name for name in given.named if name not in placed):
+        raise Invalid(f"'{name}' is not one of materials; {suggest(name, placed)}", given.at(name))
+    fractions = {name: given[name] for name in given.named if not isinstance(given[name], Record)}
     held = _fixed_shares(layout)
     for name, fraction in fractions.items():
-        if name not in placed:
-            raise Invalid(f"'{name}' is not one of materials; {suggest(name, placed)}", given.at(name))
         if held and fraction < held.get(name, 0) - _ROUNDING:
             message = f"{fraction:g} is out of range; fixed regions alone hold {held[name]:.6g}, so raise it"
             raise Invalid(message, given.at(name))
@@ -152,6 +175,22 @@ def _volume(
     if total and (is_complete or total + others > 1):
         return {name: fraction * (1 - others) / total for name, fraction in fractions.items()}
     return fractions
+
+
+def _ranges(given: object) -> dict[str, tuple[float, float]] | None:
+    if not isinstance(given, Record):
+        return None
+    ranges, least = {}, 0.0
+    for name in given.named:
+        low = high = given[name]
+        if isinstance(given[name], Record):
+            low, high = ranges[name] = given[name]["min"], given[name]["max"]
+        if low > high:
+            raise Invalid(f"min, {low:g}, is above max, {high:g}; lower it", given.at(name))
+        least += low
+    if ranges and least > 1 + _ROUNDING:
+        raise Invalid(f"the least fractions sum to {least:.6g}, which is above 1; lower them")
+    return ranges or None
 
 
 def _fixed_shares(layout: Layout | None) -> dict[str, float] | None:

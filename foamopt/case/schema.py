@@ -30,7 +30,7 @@ from foamopt.case.kinds import (
     Unread,
     Varying,
 )
-from foamopt.case.sections import Key, Section, Typed
+from foamopt.case.sections import Key, OrSection, Section, Typed
 from foamopt.reading import limits
 
 
@@ -90,6 +90,7 @@ MATERIAL = Section(
         Key("residualWaterContent", Number(least=0, below=1), None),
         Key("K0", Tensor(Number(SPEED, above=0))),
         Key("specificStorage", Number(PER_LENGTH, least=0), 0.0),
+        Key("cost", Number(least=0), 0.0),
         Key("retention", RETENTION),
         Key("conductivity", CONDUCTIVITY),
     ),
@@ -181,6 +182,7 @@ FUNCTIONS = {
     "storedLiquid": _keys(Key("box", Corners(), None), _PHASE),
     "inflow": _keys(Key("patch", MeshName()), _PHASE),
     "outflow": _keys(Key("patch", MeshName()), _PHASE),
+    "cost": _keys(),
 }
 
 
@@ -188,25 +190,37 @@ def _function(*keys: Key) -> Typed:
     return Typed({name: replace(kind, keys=(*kind.keys, *keys)) for name, kind in FUNCTIONS.items()})
 
 
+_RANGE = _keys(Key("min", _FRACTION, 0.0), Key("max", _FRACTION, 1.0))
 CONSTRAINTS = Section(
     (
-        Key("volume", OrOff(Section(each=_FRACTION, needs_one=True), ("reference",)), None),
+        Key(
+            "volume", OrOff(Section(each=OrSection(_FRACTION, _RANGE), needs_one=True), ("reference",)), None
+        ),
         Key("slope", OrOff(Number(above=0, most=1)), None),
         Key("grayness", OrOff(_FRACTION, ("auto",)), None),
         Key("featureSize", OrOff(Number(LENGTH, above=0)), None),
+        Key("uniformAlong", OrOff(Names()), None),
     ),
     each=_function(Key("min", Number(VOLUME), None), Key("max", Number(VOLUME), None)),
 )
 OPTIMISER = _keys(
     _field("type", model.Optimiser, "type"),
     _field("maxIterations", model.Optimiser, "max_iterations", _count(1_000_000, least=0)),
+    Key("starts", OrOff(_count(100, least=1), ("auto",)), "auto"),
     Key("options", Section(each=Option(), any_names=True), {}),
 )
 OPTIMISATION_DICT = _keys(
     Key("materials", Names()),
-    Key("objective", _function(Key("sense", Choice(("maximise", "minimise"))))),
+    Key(
+        "objective",
+        _function(
+            Key("sense", Choice(("maximise", "minimise"))),
+            _field("loadCases", model.Optimisation, "load_cases"),
+        ),
+    ),
     Key("constraints", CONSTRAINTS, {}),
     Key("optimiser", OPTIMISER, {}),
+    Key("accuracy", OrOff(Number(least=1e-4, below=1), ("estimate",)), "estimate"),
 )
 
 DICTIONARIES = {

@@ -195,3 +195,14 @@ def _is_left_behind(entry: Entry, keys: list[str]) -> bool:
     banner, _, body = text.partition("* * * //\n")
     is_bare = body.count("//") == 2 and not re.search(r'^[^"\n]*[#$]', body, re.MULTILINE)
     return banner.startswith("/*-----") and body.rstrip().endswith("*** //") and is_bare
+
+
+@dataclass(frozen=True)
+class OrSection(Kind):
+    """A value, or a dictionary in its place."""
+
+    kind: Kind
+    section: Section
+
+    def read(self, entry: Entry, context: Context) -> Any:
+        return (self.section if isinstance(entry.value, Dictionary) else self.kind).read(entry, context)

@@ -91,6 +91,8 @@ class FlowCase:
 
     def sensitivities(self) -> dict[str, Floats]:
         """Of each function, at the design that `solve` was last given."""
+        if not self._functions:
+            return {}
         self._launch("adjoint", _ADJOINT, [], AdjointError)
         with self._timed("files"):
             return {

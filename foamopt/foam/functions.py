@@ -26,8 +26,7 @@ def mirror_images(case: Case, flow: LoadCase, patch: str) -> Counter[str]:
 def solver_functions(case: Case, flow: LoadCase) -> list[SolverFunction]:
     if case.optimisation is None:
         return []
-    constraints = (constraint.function for constraint in case.optimisation.constraints)
-    return [_translate(case, flow, function) for function in (case.optimisation.objective, *constraints)]
+    return [_translate(case, flow, one) for one in case.optimisation.functions if one.type != "cost"]
 
 
 def _translate(case: Case, flow: LoadCase, function: Function) -> SolverFunction:

@@ -69,7 +69,7 @@ def fit_to_mesh(case: Case, flow: LoadCase, mesh: Mesh) -> LoadCase:
 
     flow = replace(flow, phases=tuple(map(resolved, flow.phases)))
     if optimisation := case.optimisation:
-        for function in (optimisation.objective, *(c.function for c in optimisation.constraints)):
+        for function in optimisation.functions:
             if function.patch and function.patch not in usable:
                 missing(f"system/optimisationDict: {function.name}.patch", function.patch)
     if problems:

@@ -1,6 +1,7 @@
 """The same case on a finer mesh."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,13 +13,16 @@ from foamopt.foam.meshing import write_poly_mesh
 from foamopt.foam.render import write_settings
 
 
-def refine(case: Case, factor: int, folder: Path) -> Case:
-    """Split every cell `factor` times along each axis. An own mesh, kept in `folder`, takes a power of 2."""
+def refine(case: Case, factor: int, folder: Path, axes: Sequence[int] = ()) -> Case:
+    """Split every cell `factor` times along these axes, or along all.
+
+    An own mesh takes a power of 2, and is kept in `folder`.
+    """
     if factor == 1:
         return case
     if case.has_own_mesh:
         return _refine_own_mesh(case, factor, folder)
-    axes = varying_axes(case)
+    axes = axes or varying_axes(case)
     mesh_cells = tuple(
         tuple(factor * count for count in counts) if axis in axes else counts
         for axis, counts in enumerate(case.domain.mesh_cells)

@@ -4,7 +4,7 @@ import json
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -40,6 +40,10 @@ class CaseRecord:
     sense: str | None
     bounds: dict[str, dict[str, float]]  # "min" and "max", by the name of a constraint's value
     identity: dict[str, Any]
+    costs: list[str] = field(default_factory=list)  # the functions that are no volumes
+
+    def unit_of(self, name: str = "objective") -> str:
+        return "" if name.partition(".")[0] in self.costs else self.volume_unit
 
     @property
     def volume_unit(self) -> str:
@@ -68,6 +72,7 @@ def save_case_record(folder: Path, case: Case, command: str) -> None:
         sense=optimisation.sense if optimisation else None,
         bounds=constraint_bounds(case),
         identity=identify(case),
+        costs=cost_names(case),
     )
     write_whole(folder / CASE_RECORD, json.dumps({"format": _FORMAT, **asdict(record)}, indent=1) + "\n")
 
@@ -83,6 +88,12 @@ def load_case_record(folder: Path) -> CaseRecord:
         if entries.pop("format", None) == _FORMAT:
             return CaseRecord(**entries)
     raise InputError(f"{path}: is damaged or from a later foamopt; run the command that wrote it again")
+
+
+def cost_names(case: Case) -> list[str]:
+    return [
+        one.name for one in (case.optimisation.functions if case.optimisation else ()) if one.type == "cost"
+    ]
 
 
 def constraint_bounds(case: Case) -> dict[str, dict[str, float]]:
@@ -130,5 +141,6 @@ def _in_words(function: Function) -> str:
         "storedLiquid": "stored liquid in a box" if function.box else "stored liquid",
         "inflow": f"inflow through {function.patch}",
         "outflow": f"outflow through {function.patch}",
+        "cost": "the cost",
     }[function.type]
     return f"{words} after {function.phase}" if function.phase else words

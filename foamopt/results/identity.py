@@ -11,14 +11,16 @@ from foamopt.case.earlier_models import as_in_model
 from foamopt.case.model import Case
 from foamopt.errors import InputError
 
-_MAY_CHANGE = "optimisationDict.optimiser.maxIterations"
+_MAY_CHANGE = ("optimisationDict.optimiser.maxIterations", "optimisationDict.accuracy")
 _MOST_SHOWN = 12
 
 
 def identify(case: Case, start: Floats | None = None) -> dict[str, Any]:
     """Digests of all that the result depends on, and the dictionaries' entries to explain a change with."""
     if settings := case.optimisation:
-        settings = replace(settings, optimiser=replace(settings.optimiser, max_iterations=0))
+        settings = replace(
+            settings, optimiser=replace(settings.optimiser, max_iterations=0), accuracy="estimate"
+        )
     parts = {
         "the units": case.units,
         "the materials": case.materials,
@@ -34,7 +36,7 @@ def identify(case: Case, start: Floats | None = None) -> dict[str, Any]:
     return {
         "model": case.model,
         "digests": digests,
-        "entries": {key: value for key, value in _flatten(case.settings) if key != _MAY_CHANGE},
+        "entries": {key: value for key, value in _flatten(case.settings) if key not in _MAY_CHANGE},
         "start": None if start is None else hashlib.sha256(start.tobytes()).hexdigest(),
     }
 
