@@ -39,7 +39,11 @@ class Job:
 
     def finish(self, status: str, entries: Mapping[str, Any]) -> Results:
         evaluator = self.evaluator
-        timings = {"total": time.perf_counter() - self.started, **evaluator.timings}
+        timings = {
+            "total": time.perf_counter() - self.started,
+            **evaluator.timings,
+            **entries.get("timings", {}),
+        }
         about = {"cells": evaluator.cells, "ranks": evaluator.ranks, "timings": timings}
         versions = {"OpenFOAM": evaluator.openfoam_version, **entries.get("versions", {})}
         write_summary(self.folder, evaluator.case, status, {**entries, **about, "versions": versions})

@@ -36,3 +36,17 @@ def keeping_warnings() -> Iterator[None]:
 
 def kept_warnings() -> list[str]:
     return [text for one in _log.filters if isinstance(one, _Keeper) for text in one.texts]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For solves of our own choosing, whose meshes would repeat the case's warnings in other words."""
+
+    def drop(_: logging.LogRecord) -> bool:
+        return False
+
+    _log.filters.insert(0, drop)
+    try:
+        yield
+    finally:
+        _log.removeFilter(drop)

@@ -2,6 +2,8 @@
 
 import os
 import re
+import resource
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,6 +45,24 @@ def available_cores(requested: int | None) -> int:
 def local_cores() -> int:
     """The cores of this machine that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def available_memory() -> int:
+    """The bytes that this process may still take: the least that the machine, its cgroup and ulimit allow."""
+    limits = [
+        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        resource.getrlimit(resource.RLIMIT_AS)[0],
+    ]
+    with suppress(OSError, ValueError, IndexError):
+        limits.append(1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]))
+    with suppress(OSError):
+        group = Path(Path("/proc/self/cgroup").read_text().strip().rpartition(":")[2])
+        for folder in (group, *group.parents):
+            with suppress(OSError, ValueError):
+                limits.append(int(Path(f"/sys/fs/cgroup{folder}/memory.max").read_text()))
+    with suppress(KeyError, ValueError):
+        limits.append(2**20 * int(os.environ["SLURM_MEM_PER_NODE"]))
+    return min(limit for limit in limits if limit > 0)
 
 
 def _slurm() -> Allocation:

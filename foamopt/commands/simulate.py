@@ -1,20 +1,28 @@
 """The command `simulate`: one forward solve."""
 
 import logging
+import shutil
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from foamopt.accuracy.adaptation import announce_series
+from foamopt.accuracy.single import refine_for
 from foamopt.arrays import Floats
 from foamopt.case import Case
+from foamopt.cluster.allocation import available_cores
 from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
+from foamopt.evaluator import Evaluator
 from foamopt.job import job
 from foamopt.loading import open_case
 from foamopt.notices import keeping_warnings
-from foamopt.options import add_case_options, case_arguments
+from foamopt.options import add_accuracy_option, add_case_options, case_arguments, checked_accuracy
 from foamopt.report import REPORT, begin_report, finish_report
+from foamopt.results.converged import show
 from foamopt.results.design_file import load_design
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
@@ -29,8 +37,13 @@ def simulate(
     design: str | Path | None = None,
     out: str | Path | None = None,
     cores: int | None = None,
+    accuracy: float | str | None = None,
 ) -> Results:
-    """Solve the flow through the case's layout, or through the discrete design in a design.npz."""
+    """Solve the flow through the case's layout, or through the discrete design in a design.npz.
+
+    With an `accuracy`, the mesh is refined until the errors are below that share.
+    """
+    target = accuracy and checked_accuracy(accuracy)
     case = open_case(case, flow_only=True)
     whole = None if design is None else _read_design(case, Path(design))
 
@@ -42,9 +55,17 @@ def simulate(
             raise InputError(f"{design}: differs from the layout in a fixed region; remove `fixed` there")
 
         solved = current.evaluator.simulate(density)
+        estimates: dict[str, Any] = {}
+        if isinstance(target, float):
+            announce_series(case)
+            scratch, cores = current.folder / "estimate", available_cores(cores)
+            chosen, estimates = refine_for(case, solved, target, scratch, cores)
+            refined = Evaluator(chosen.apply(case, scratch / "mesh"), current.folder, cores=cores)
+            current, solved = replace(current, evaluator=refined), refined.simulate(density)
+            shutil.rmtree(scratch, ignore_errors=True)
         current.keep_mesh(as_laid_out=density is None)
         current.save("flow", solved)
-        entries = flow_entries(case, solved.flows, solved.states)
+        entries = flow_entries(case, solved.flows, solved.states) | estimates
         results = current.finish(
             "completed", entries | ({"functions": solved.values} if solved.values else {})
         )
@@ -52,6 +73,8 @@ def simulate(
 
     stored, unit = entries["stored"], f"{case.units.length}3"
     log.info("Stored liquid: %.6g %s, from %.6g %s", stored["final"], unit, stored["initial"], unit)
+    if estimates:
+        log.info("On an infinitely fine mesh: %s %s", show(estimates["converged"]["stored"]), unit)
     log.info("Mass balance error: %.1e", entries["massBalanceError"])
     log.info("Results are in %s", results.folder)
     return results
@@ -81,10 +104,11 @@ def _changes_fixed_cells(space: DesignSpace, density: Floats) -> bool:
 
 def add_options(options: ArgumentParser) -> None:
     add_case_options(options)
+    add_accuracy_option(options)
     options.add_argument(
         "--design", type=Path, metavar="FILE", help="a design.npz; its discrete design is used"
     )
 
 
 def main(given: Namespace) -> None:
-    simulate(**case_arguments(given, flow_only=True), design=given.design)
+    simulate(**case_arguments(given, flow_only=True), design=given.design, accuracy=given.accuracy)

@@ -4,10 +4,12 @@ import logging
 import shutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
+from foamopt.accuracy.discretisation import Discretisation, with_finer_steps, with_numerics, with_series
+from foamopt.accuracy.samples import MESH, TIME, Samples, difference
 from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import Numerics
@@ -20,12 +22,13 @@ from foamopt.options import add_case_options, as_solved
 from foamopt.report import finish_report
 from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import open_contents
+from foamopt.results.converged import Converged, describe
 from foamopt.results.verification_file import VERIFICATION, Trial, Verification, save_verification
 from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 
-_Scheme = Literal["series", "linear", "upwind", "integral"]
+_FINER_STEPS = "finer time steps"
 _AFFORDABLE_CELLS = 300_000  # for a second, still finer mesh
 
 
@@ -52,16 +55,26 @@ def verify(
         design = contents.require_design().discrete
         case = case_as_run(record, case, folder)
 
+        if refined := contents.summary.get("accuracy", {}).get("discretisation"):
+            case = Discretisation(**refined).apply(case, folder / "verify" / "mesh")
+
         solver = _Solver(case, design, folder / "verify", cores)
         trials = [solver.solve(_Variant("as run"))]
         solver = replace(solver, cells=trials[0].cells or 0)
         trials += map(solver.attempt, _variants(case, solver.cells))
-        verification = Verification(tuple(trials), record.sense, record.bounds, record.volume_unit)
+        verification = Verification(tuple(trials), record.sense, record.bounds, record.unit_of())
+        verification = replace(verification, converged=_converged(verification, case))
+        shutil.rmtree(folder / "verify" / "mesh", ignore_errors=True)
+        with suppress(OSError):
+            (folder / "verify").rmdir()
         save_verification(contents, verification)
         finish_report(folder)
 
     for finding in verification.findings:
         log.info("%s", finding.replace("³", "3"))
+    if verification.converged:
+        for line in describe(verification.converged):
+            log.info("%s", line)
     log.info("The figures are in %s, and in the report", folder / VERIFICATION)
     if failures := len(trials) - len(verification.solved):
         raise SolverError(f"{failures} of the {len(trials)} discretisations could not be solved")
@@ -70,35 +83,34 @@ def verify(
 
 def _variants(case: Case, cells: int) -> Iterator[_Variant]:
     """Those that are quick to solve come first."""
-    own = {flow.numerics.face_conductivity for flow in case.load_cases}
+    yield _Variant(_FINER_STEPS, change=lambda numerics: with_finer_steps(numerics, 4))
+    factors = (4,) if case.has_own_mesh else (4, 3)
+    affordable = [n for n in factors if cells * n ** len(varying_axes(case)) <= _AFFORDABLE_CELLS]
     # The other schemes are wrong between materials, and so are no check of series.
-    others: list[_Scheme] = [] if own == {"series"} else ["series"]
-    yield _Variant("finer time steps", change=_with_finer_steps)
-    for scheme in others:
-        yield _Variant(f"{scheme} faces", change=_with_scheme(scheme))
-    yield _Variant("mesh x2", 2)
-    for scheme in others:
-        yield _Variant(f"mesh x2, {scheme} faces", 2, _with_scheme(scheme))
-    for factor in (4,) if case.has_own_mesh else (4, 3):
-        if cells * factor ** len(varying_axes(case)) <= _AFFORDABLE_CELLS:
-            yield _Variant(f"mesh x{factor}", factor)
-            break
+    if not _has_series(case):
+        yield _Variant("series faces", change=with_series)
+    for factor in (2, *affordable[:1]):
+        yield _Variant(f"mesh x{factor}", factor)
+        if not _has_series(case):
+            yield _Variant(f"mesh x{factor}, series faces", factor, with_series)
 
 
-def _with_scheme(scheme: _Scheme) -> Callable[[Numerics], Numerics]:
-    return lambda numerics: replace(numerics, face_conductivity=scheme)
+def _converged(verification: Verification, case: Case) -> Converged | None:
+    """From the trials with series faces."""
+    suffix = "" if _has_series(case) else "series faces"
+    solved = {trial.name: [trial.reference, trial.discrete] for trial in verification.solved}
+    meshes = {n: solved.get(", ".join(filter(None, [f"mesh x{n}", suffix]))) for n in (2, 3, 4)}
+    base, timed = solved.get(suffix or "as run"), solved.get(_FINER_STEPS)
+    if not (base and timed and meshes[2]):
+        return None
+    # Those steps leave next to no error, where a halving leaves half.
+    changes = {MESH: difference(meshes[2], base), TIME: difference(timed, solved["as run"], 0.5)}
+    finest = next(((n, sample) for n in (4, 3) if (sample := meshes[n])), None)
+    return Samples(base, changes, finest, verification.bounds).converged(verification.sense)
 
 
-def _with_finer_steps(numerics: Numerics) -> Numerics:
-    # Counting iterations says nothing of accuracy, so such steps are checked by error control.
-    return replace(
-        numerics,
-        step_control="graded" if numerics.step_control == "graded" else "error",
-        time_tolerance=numerics.time_tolerance / 16,
-        steps=4 * numerics.steps,
-        max_step=numerics.max_step and numerics.max_step / 4,
-        max_steps=4 * numerics.max_steps,
-    )
+def _has_series(case: Case) -> bool:
+    return all(flow.numerics.face_conductivity == "series" for flow in case.load_cases)
 
 
 @dataclass(frozen=True)
@@ -124,8 +136,7 @@ class _Solver:
         with storage_errors(folder):
             case = refine(self.case, variant.refinement, folder / "mesh")
         if change := variant.change:
-            flows = tuple(replace(flow, numerics=change(flow.numerics)) for flow in case.load_cases)
-            case = replace(case, load_cases=flows)
+            case = with_numerics(case, change)
 
         evaluator = Evaluator(case, folder, cores=self.cores)
         if variant.refinement > 1 and evaluator.cells <= self.cells:
@@ -137,9 +148,6 @@ class _Solver:
             *(variant.name, evaluator.cells, reference["objective"], discrete["objective"]),
         )
         shutil.rmtree(folder, ignore_errors=True)
-        with storage_errors(self.root):
-            if not any(self.root.iterdir()):
-                self.root.rmdir()
         return Trial(variant.name, variant.refinement, change is None, evaluator.cells, reference, discrete)
 
 

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from foamopt.results.contents import Contents
+from foamopt.results.converged import Converged
 from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
@@ -51,7 +52,8 @@ class Verification:
     trials: tuple[Trial, ...]
     sense: str | None
     bounds: dict[str, dict[str, float]]
-    unit: str  # of volume
+    unit: str  # of the objective
+    converged: Converged | None = None
 
     @property
     def solved(self) -> list[Trial]:
@@ -136,7 +138,7 @@ class Verification:
     def describe_constraint(self, name: str) -> str:
         values = [trial.discrete[name] for trial in self.solved]
         bounds = " and ".join(f"{side} {bound:.4g}" for side, bound in self.bounds[name].items())
-        found = f"{min(values):.4g} to {max(values):.4g} {self.unit}, against {bounds}"
+        found = f"{min(values):.4g} to {max(values):.4g}, against {bounds}"
         if broken := self.breaches(name):
             return f"{name} is broken on {broken} of {len(values)} discretisations: {found}."
         return f"{name} holds on all {len(values)} discretisations: {found}."
@@ -158,6 +160,7 @@ def save_verification(contents: Contents, verification: Verification) -> None:
             "min": low,
             "max": high,
         },
+        "converged": verification.converged,
         "findings": verification.findings,
         "trials": [
             {"asRun" if key == "as_run" else key: value for key, value in asdict(trial).items()}
@@ -177,7 +180,9 @@ def load_verification(contents: Contents) -> Verification | None:
         entries = json.loads(path.read_bytes())
         if entries["format"] == _FORMAT and entries["subject"] == _subject(contents):
             trials = tuple(Trial(as_run=trial.pop("asRun"), **trial) for trial in entries["trials"])
-            return Verification(trials, record.sense, record.bounds, record.volume_unit)
+            return Verification(
+                trials, record.sense, record.bounds, record.unit_of(), entries.get("converged")
+            )
     except (OSError, ValueError, LookupError, TypeError):
         pass
     log.warning("%s is damaged or belongs to another design, and is left out; run `verify` again.", path)

@@ -1,0 +1,1 @@
+"""What an infinitely fine mesh would give, and the mesh that comes near enough."""

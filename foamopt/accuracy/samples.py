@@ -1,0 +1,72 @@
+"""The values of some designs on several discretisations, and the estimates that follow."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from foamopt.accuracy.extrapolation import Limit, from_halvings, from_three_meshes
+from foamopt.results.converged import Converged, Estimate
+from foamopt.results.verification_file import relative_gain
+
+Sample = Sequence[Mapping[str, float]]  # each design's values; the last design is the result
+TIME, MESH = "time", "mesh"
+
+# The errors of two designs mostly cancel in their gain, but by luck they may cancel wholly.
+_UNCANCELLED = 0.1
+_SOLVER_ERROR = 1e-6
+
+
+@dataclass(frozen=True)
+class Samples:
+    base: Sample
+    # By what was halved: x, y or z, the whole mesh, or the time steps.
+    changes: Mapping[str, Sample]
+    finest: tuple[int, Sample] | None = None  # a third mesh beyond the halved one, with its factor
+    bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+    def size(self, name: str) -> float:
+        values = (*(design[name] for design in self.base), *self.bounds.get(name, {}).values())
+        return max(map(abs, values))
+
+    def of(self, name: str, design: int = -1) -> Limit | None:
+        return self._limit(lambda sample: sample[design][name], self.size(name))
+
+    def converged(self, sense: str | None) -> Converged:
+        """For a reference and a discrete design."""
+        reference, discrete = self.of("objective", 0), self.of("objective", 1)
+        return Converged(
+            reference=as_estimate(reference),
+            discrete=as_estimate(discrete),
+            gain=as_estimate(self._gain(reference, discrete, sense)),
+            constraints={name: as_estimate(self.of(name)) for name in self.bounds},
+        )
+
+    def _gain(self, reference: Limit | None, discrete: Limit | None, sense: str | None) -> Limit | None:
+        if not (reference and discrete and self.base[0]["objective"]):
+            return None
+        if (gain := relative_gain(reference.value, discrete.value, sense)) is None:
+            return None
+        ratio, scale = discrete.value / reference.value, abs(reference.value)
+        apart = (discrete.error + abs(ratio) * reference.error) / scale
+        # The ratio's change to first order, which needs no division by each mesh's reference.
+        joint = self._limit(lambda s: (s[1]["objective"] - ratio * s[0]["objective"]) / scale, 1 + abs(ratio))
+        share = _UNCANCELLED * min(1, 10 * abs(gain))
+        return Limit(gain, min(apart, joint.error + share * apart) if joint else apart)
+
+    def _limit(self, pick: Callable[[Sample], float], size: float) -> Limit | None:
+        value = pick(self.base)
+        changes = {direction: pick(change) for direction, change in self.changes.items()}
+        spatial: Limit | None = Limit(value, 0)
+        if self.finest:
+            factor, finest = self.finest
+            spatial = from_three_meshes([value, value + changes.pop(MESH), pick(finest)], factor, size)
+        if spatial is None or (whole := from_halvings(spatial.value, list(changes.values()), size)) is None:
+            return None
+        return Limit(whole.value, whole.error + spatial.error + _SOLVER_ERROR * size)
+
+
+def difference(after: Sample, before: Sample, share: float = 1) -> Sample:
+    return [{name: share * (a[name] - b[name]) for name in b} for a, b in zip(after, before, strict=True)]
+
+
+def as_estimate(limit: Limit | None) -> Estimate:
+    return Estimate(value=limit.value, error=limit.error) if limit else Estimate(value=None, error=None)
