@@ -1,6 +1,6 @@
 """A density filter, then a projection that sharpens any number of materials and keeps their volumes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,14 +16,15 @@ _FLOOR = 1e-6  # keeps the logarithm of an absent material finite
 
 
 class Filter:
-    """A volume-weighted mean under a tent that falls to 0 at the feature size along each axis."""
+    """A volume-weighted mean under a tent that falls to 0 at the feature size, or else at two cells."""
 
-    def __init__(self, variables: Variables, feature_size: float) -> None:
+    def __init__(self, variables: Variables, feature_size: float | None) -> None:
         space = variables.space
+        widths = block_cells(space, feature_size) if feature_size else (2, 2, 2)
         self._variables = variables
         self._tents = [
             _tent(space.volume.shape[axis], width, mirrored=axis in space.symmetry)
-            for axis, width in enumerate(block_cells(space, feature_size))
+            for axis, width in enumerate(widths)
         ]
         self._volume = space.volume[..., None]
         self._total = self._blur(self._volume)[variables.free]
@@ -48,19 +49,22 @@ class Filter:
 class Projection:
     """Makes each cell's shares proportional to w filtered^sharpness.
 
-    The factor w of each material in `fractions` is the one that gives it exactly that volume.
+    The factor w of each material in `fractions` is the one that gives it exactly that volume. A material
+    in `kept` keeps the volume that it has before the filter.
     """
 
     variables: Variables
     filter: Filter
     sharpness: float
     fractions: Mapping[int, float]
+    kept: Sequence[int] = ()
 
     def __call__(self, density: Floats) -> tuple[Floats, PullBack]:
         """The projected density, and the map of a gradient by its shares to one by the given shares."""
         variables, weights = self.variables, self.variables.weights
-        held = sorted(self.fractions)[: variables.placed - 1]
-        targets = np.array([self.fractions[m] for m in held]) - variables.fixed_fractions()[held]
+        fractions = {m: variables.space.fractions(density)[m] for m in self.kept} | dict(self.fractions)
+        held = [*sorted(self.fractions), *self.kept][: variables.placed - 1]
+        targets = np.array([fractions[m] for m in held]) - variables.fixed_fractions()[held]
         filtered = self.filter(density) + _FLOOR
         shares = _balanced_softmax(self.sharpness * np.log(filtered), weights, held, targets)
 
@@ -72,7 +76,8 @@ class Projection:
             multipliers = np.zeros(variables.placed)
             multipliers[held] = _solve_volumes(shares, weights, held, through_softmax(by_share).sum(0)[held])
             by_logit = through_softmax(by_share - weights[:, None] * multipliers)
-            return self.filter.pull_back(by_logit * self.sharpness / filtered)
+            by_volume = weights[:, None] * multipliers * np.isin(range(variables.placed), self.kept)
+            return np.asarray(self.filter.pull_back(by_logit * self.sharpness / filtered) + by_volume)
 
         return variables.spread(shares), pull_back
 

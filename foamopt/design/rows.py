@@ -1,7 +1,7 @@
 """The linear constraints on the variables: simplex, volume and slope."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -24,11 +24,18 @@ class Rows:
         return float(np.max(np.maximum(self.lower - values, values - self.upper), initial=0))
 
 
-def linear_rows(variables: Variables, fractions: Mapping[int, float], slope: float | None) -> list[Rows]:
-    """Every row that applies. `fractions` are of the whole domain, by the index of a placed material."""
+def linear_rows(
+    variables: Variables,
+    fractions: Mapping[int, float],
+    slope: float | None,
+    ranges: Mapping[int, tuple[float, float]] | None = None,
+) -> list[Rows]:
+    """Every row that applies. Fractions and ranges are of the whole domain, by a material's index."""
     groups = [simplex_rows(variables)] if variables.placed > 2 else []
     if fractions:
         groups.append(volume_rows(variables, fractions))
+    if ranges:
+        groups.append(_volumes_between(variables, ranges))
     if slope is not None and slope < 1:
         groups.append(slope_rows(variables, slope))
     return [rows for rows in groups if len(rows.lower)]
@@ -42,15 +49,20 @@ def simplex_rows(variables: Variables) -> Rows:
 
 
 def volume_rows(variables: Variables, fractions: Mapping[int, float]) -> Rows:
-    """Volumes are counted in mean cells, so that the coefficients are near 1."""
     # When all are given, the last follows from the others, and optimisers dislike a dependent row.
     materials = sorted(fractions)[: variables.placed - 1]
+    return replace(_volumes_between(variables, {m: (fractions[m],) * 2 for m in materials}), name="volume")
+
+
+def _volumes_between(variables: Variables, ranges: Mapping[int, tuple[float, float]]) -> Rows:
+    """Volumes are counted in mean cells, so that the coefficients are near 1."""
+    materials = list(ranges)
     cell = variables.weights.mean()
     volumes = variables.weights / cell
-    targets = (np.array([fractions[m] for m in materials]) - variables.fixed_fractions()[materials]) / cell
-    targets[np.equal(materials, variables.placed - 1)] -= volumes.sum()
+    bounds = (np.array(list(ranges.values())).T - variables.fixed_fractions()[materials]) / cell
+    bounds[:, np.equal(materials, variables.placed - 1)] -= volumes.sum()
     matrix = sparse.kron(volumes[None], _share_matrix(variables)[materials], format="csr")
-    return Rows("volume", matrix, targets, targets)
+    return Rows("volume range", matrix, *bounds)
 
 
 def slope_rows(variables: Variables, slope: float) -> Rows:

@@ -19,10 +19,16 @@ class DesignSpace:
     layout: Floats  # the reference design; mixed where a region's edge crosses a cell
     # A cell may lie within a larger mesh cell, and so hold no centre. This is the one that it looks like.
     stand_in: Indices | None = None
+    beside: Floats | None = None  # by material, the volume of fixed regions that this grid leaves out
+
+    @property
+    def whole_volume(self) -> float:
+        return float(self.volume.sum() + (0 if self.beside is None else self.beside.sum()))
 
     def fractions(self, density: Floats) -> Floats:
         """The share of the domain's volume that each material fills."""
-        return np.asarray(np.tensordot(self.volume, density, 3) / self.volume.sum())
+        filled = np.tensordot(self.volume, density, 3)
+        return np.asarray((filled if self.beside is None else filled + self.beside) / self.whole_volume)
 
     def unfold(self, values: Floats) -> Floats:
         """Values on this grid, mirrored over the whole domain."""

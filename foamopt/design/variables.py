@@ -26,7 +26,7 @@ class Variables:
     @cached_property
     def weights(self) -> Floats:
         """Each free cell's share of the domain's volume."""
-        return np.asarray(self.space.volume[self.free] / self.space.volume.sum())
+        return np.asarray(self.space.volume[self.free] / self.space.whole_volume)
 
     @property
     def size(self) -> int:

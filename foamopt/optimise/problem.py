@@ -17,6 +17,8 @@ from foamopt.design.variables import Variables
 FEASIBILITY = 1e-3
 # Changing the whole domain away from the layout costs this share of the objective's scale.
 ATTACHMENT = 0.01
+# The worst of several load cases is a soft maximum, of this width in units of the scale.
+_SOFTNESS = 0.005
 
 Side = Literal["min", "max"]
 
@@ -76,6 +78,7 @@ class Problem:
     limits: Sequence[Limit] = ()
     gray_penalty: float = 0
     projection: Projection | None = None
+    attachment: float = ATTACHMENT
 
     def realise(self, x: Floats) -> tuple[Floats, PullBack]:
         """The density to solve, and the map of a gradient by its shares to one by those of x."""
@@ -92,9 +95,7 @@ class Problem:
         shares = self.variables.shares(density)
         gray = grayness(self.variables, shares)
         values = {**solved, **dict(zip(grayness_names(self.variables), gray.tolist(), strict=True))}
-        objective = (
-            values["objective"] / self.scale + self.gray_penalty * gray.mean() - (self._pull * shares).sum()
-        )
+        objective = self._worst(values)[0] + self.gray_penalty * gray.mean() - (self._pull * shares).sum()
         constraints = [limit.excess(values[limit.name]) + limit.margin for limit in self.limits]
         return Point(x, density, values, float(objective), np.array(constraints))
 
@@ -114,15 +115,22 @@ class Problem:
         gray = grayness_gradient(variables, variables.shares(point.density))
         for name, only in zip(grayness_names(variables), np.eye(variables.placed), strict=True):
             by_share[name] = gray * only
-        objective = (
-            by_share["objective"] / self.scale + self.gray_penalty * gray / variables.placed - self._pull
-        )
+        worst = sum(weight * by_share[name] for name, weight in self._worst(point.values)[1].items())
+        objective = worst / self.scale + self.gray_penalty * gray / variables.placed - self._pull
         constraints = [limit.factor * by_share[limit.name] for limit in self.limits]
         return np.array([variables.pull_back(pull_back(row)) for row in (objective, *constraints)])
 
+    def _worst(self, values: Mapping[str, float]) -> tuple[float, dict[str, float]]:
+        """The scaled objective, and the weight of each of its parts in its gradient."""
+        if not (names := [name for name in values if name.startswith("objective.")]):
+            return values["objective"] / self.scale, {"objective": 1.0}
+        parts = np.array([values[name] for name in names]) / (self.scale * _SOFTNESS)
+        whole = np.logaddexp.reduce(parts)
+        return float(_SOFTNESS * whole), dict(zip(names, np.exp(parts - whole).tolist(), strict=True))
+
     @cached_property
     def _pull(self) -> Floats:
-        return ATTACHMENT * self.variables.weights[:, None] * self.variables.attachment()
+        return self.attachment * self.variables.weights[:, None] * self.variables.attachment()
 
 
 def grayness_names(variables: Variables) -> list[str]:
