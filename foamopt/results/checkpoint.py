@@ -11,7 +11,7 @@ from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 
-FORMAT = 1
+FORMAT = 2  # it only adds entries, whose defaults describe a run of format 1
 
 
 class Checkpoint:
@@ -34,9 +34,9 @@ class Checkpoint:
         for path in present:
             if (entries := read_archive(path)) is None:
                 continue
-            if entries.get("format") != FORMAT:
+            if entries.get("format") not in range(1, FORMAT + 1):
                 raise InputError(
-                    f"{path} has format {entries.get('format')}, and this foamopt reads format {FORMAT}. "
+                    f"{path} has format {entries.get('format')}, and this foamopt reads up to {FORMAT}. "
                     "Continue with the version that wrote it, or start again with --fresh."
                 )
             if path != present[0]:

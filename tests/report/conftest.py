@@ -30,6 +30,7 @@ materials (sand clay);
 objective { type outflow; patch zMin; sense maximise; }
 constraints { volume reference; }
 optimiser { type SLP; }
+accuracy off;
 """
 # An L of 6 x 4 cm, 1 cm thick, whose upper right corner is missing.
 L_MESH = """
@@ -65,6 +66,7 @@ PAD = {
     "flowDict.numerics.timeTolerance": "0.02",
     "optimisationDict.constraints.wetness": "{ type storedLiquid; box (0 0 -0.1) (25 10 0); max 20; }",
     "optimisationDict.optimiser.type": "SLP",
+    "optimisationDict.accuracy": "off",
     "optimisationDict.optimiser.maxIterations": "3",
 }
 

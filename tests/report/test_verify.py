@@ -40,6 +40,8 @@ def test_a_gain_that_is_an_artefact_of_the_mesh_is_called_one(column):
         assert trial.reference["objective"] == pytest.approx(reference, rel=1e-4)
         assert trial.discrete["objective"] == pytest.approx(darcy(design, trial.refinement), rel=1e-4)
     assert result.gain(own[0]) > 10
+    assert result.converged["discrete"]["value"] == pytest.approx(90 / 405, rel=1e-4)
+    assert result.converged["gain"]["value"] == pytest.approx(0, abs=1e-4)
     assert result.verdict == json.loads((folder / "verify.json").read_text())["verdict"] == "artefact"
     assert "is an artefact of the mesh" in (folder / "report.html").read_text()
 

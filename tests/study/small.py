@@ -13,6 +13,8 @@ SMALL = {
     "flowDict.phases.discharge.duration": "6",
     "flowDict.phases.equilibration.duration": "2",
     "optimisationDict.optimiser.type": "SLP",
+    "optimisationDict.optimiser.starts": "1",
+    "optimisationDict.accuracy": "off",
 }
 LIMIT = "optimisationDict.optimiser.maxIterations"
 CONSTRAINTS = "optimisationDict.constraints"

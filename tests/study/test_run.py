@@ -116,5 +116,5 @@ def test_a_terminal_gets_a_live_status_and_a_log_plain_lines(tmp_path):
         while chunk := os.read(screen, 4096):
             shown += chunk
     os.close(screen)
-    assert b"iteration 2 of at most 2" in shown
+    assert b"optimise, iteration 2" in shown
     assert b"   2  optimise    objective" in shown

@@ -4,23 +4,29 @@ import logging
 import time
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+from foamopt.accuracy.adaptation import announce_series
 from foamopt.arrays import Floats
 from foamopt.case import Case
-from foamopt.case.model import MODEL
+from foamopt.case.model import MODEL, Optimisation
 from foamopt.cluster.allocation import available_cores
 from foamopt.commands.run.state import State
 from foamopt.commands.run.study import Study
 from foamopt.commands.run.verdict import tell
 from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
-from foamopt.evaluator import Evaluator
-from foamopt.job import Job
 from foamopt.loading import open_case
 from foamopt.notices import keeping_warnings
 from foamopt.optimise.choice import choose_optimiser
-from foamopt.options import add_case_options, add_start_options, case_arguments
+from foamopt.options import (
+    add_accuracy_option,
+    add_case_options,
+    add_start_options,
+    case_arguments,
+    checked_accuracy,
+)
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
@@ -46,15 +52,20 @@ def run(
     cores: int | None = None,
     fresh: bool = False,
     start: str | Path | None = None,
+    accuracy: float | str | None = None,
 ) -> Results:
     """Optimise the case, or continue the run that the results folder holds.
 
     `fresh` discards that run. `start` is a design.npz on any grid, to begin from instead of the layout.
+    `accuracy` takes the place of the case's entry.
     """
     started = time.perf_counter()
     case = open_case(case)
     if (settings := case.optimisation) is None:
         raise CaseError("system/optimisationDict: is missing. Add it, with materials and an objective.")
+    if accuracy is not None:
+        settings = replace(settings, accuracy=checked_accuracy(accuracy))
+        case = replace(case, optimisation=settings)
     first = None if start is None else _read_start(case, Path(start))
     cores = available_cores(cores)
 
@@ -66,7 +77,7 @@ def run(
             state = State(**stored)
             case = as_begun(case, state.identity)
             require_same(state.identity, identify(case, first), folder)
-            if (results := _finished(folder, state, settings.optimiser.max_iterations)) is not None:
+            if (results := _finished(folder, state, settings)) is not None:
                 return results
             if case.model < MODEL:
                 log.warning(
@@ -77,18 +88,16 @@ def run(
         _clear(folder, checkpoint if state is None else None, start)
         begin_report(folder, case, "run")
 
-        study = None
+        if isinstance(settings.accuracy, float):
+            announce_series(case)
+        study = Study(case, folder, cores, optimiser, started)
         try:
-            job = Job(folder, Evaluator(case, folder, cores=cores), started)
-            job.keep_mesh()
-            study = Study(job, settings, optimiser, checkpoint)
-            results = study.carry_out(state or study.begin(identify(case, first), first))
+            results = study.resume(state) if state else study.begin(identify(case, first), first)
         except FoamoptError as error:
             status = "interrupted" if isinstance(error, Interrupted) else "failed"
             with suppress(StorageError):
                 write_summary(folder, case, status, {"error": str(error)})
-                if study is not None:
-                    study.salvage(status, error)
+                study.salvage(status, error)
             raise
         finish_report(folder)
     tell(results)
@@ -99,7 +108,7 @@ def _read_start(case: Case, path: Path) -> Floats:
     return resample(load_design(path, case.design_materials).density, case.domain.cells)
 
 
-def _finished(folder: Path, state: State, limit: int) -> Results | None:
+def _finished(folder: Path, state: State, settings: Optimisation) -> Results | None:
     """The results of a run that has nothing left to do."""
     if state.finished_within is None or not (folder / DESIGN).exists() or not (folder / SUMMARY).exists():
         return None
@@ -107,7 +116,11 @@ def _finished(folder: Path, state: State, limit: int) -> Results | None:
         results = load_results(folder)
     except InputError:
         return None
-    status = results.summary["status"]
+    status, limit, wanted = results.summary["status"], settings.optimiser.max_iterations, settings.accuracy
+    if isinstance(wanted, float) and not (isinstance(state.accuracy, float) and state.accuracy <= wanted):
+        return None
+    if wanted == "estimate" and state.accuracy == "off":
+        return None
     if status not in ("converged", "stalled") and (
         status != "maxIterations" or limit > state.finished_within
     ):
@@ -144,7 +157,8 @@ def _clear(folder: Path, discarded: Checkpoint | None, start: str | Path | None)
 def add_options(options: ArgumentParser) -> None:
     add_case_options(options)
     add_start_options(options)
+    add_accuracy_option(options)
 
 
 def main(given: Namespace) -> None:
-    run(**case_arguments(given), fresh=given.fresh, start=given.start)
+    run(**case_arguments(given), fresh=given.fresh, start=given.start, accuracy=given.accuracy)

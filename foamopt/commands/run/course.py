@@ -1,4 +1,4 @@
-"""Takes a run through its stages."""
+"""Takes one start through its stages."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from foamopt.commands.run.formulation import Formulation, Stage
+from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.held_steps import HeldSteps, Response
+from foamopt.commands.run.model import Model
 from foamopt.commands.run.rounder import Rounder
+from foamopt.commands.run.stages import Stage
 from foamopt.commands.run.state import Changes, Row, Solved, State
-from foamopt.design.grayness import MARGIN
+from foamopt.design.grayness import MARGIN, grayness
 from foamopt.errors import OptimiserError, SolverError
-from foamopt.evaluator import Evaluator
 from foamopt.optimise.optimiser import Optimiser, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.slp import SLP
@@ -23,6 +24,7 @@ log = logging.getLogger("foamopt")
 
 _STALE_STEPS = 0.005  # the share of the objective by which held steps may be off at a stage's end
 _MAX_REPEATS = 2
+_PATIENCE, _HAZE = 12, 0.15  # a design that is so gray after so many iterations will not round well
 
 
 class Course:
@@ -31,7 +33,8 @@ class Course:
     def __init__(
         self,
         formulation: Formulation,
-        evaluator: Evaluator,
+        stages: Sequence[Stage],
+        model: Model,
         optimiser: Optimiser,
         state: State,
         keep: Callable[[State], None],
@@ -39,13 +42,14 @@ class Course:
     ) -> None:
         self.state = state
         self._formulation, self._optimiser, self._keep, self._show = formulation, optimiser, keep, show
-        self._rounder = Rounder(formulation, evaluator)
-        self._physics = HeldSteps(evaluator, state.response)
+        self._stages = stages
+        self._rounder = Rounder(formulation, model, stages)
+        self._physics = HeldSteps(model, state.response)
         self._memory = dict(state.memory)
 
     def follow(self) -> bool:
         """Go on through the stages. Was the last one finished within the limit on the iterations?"""
-        while self.state.stage < len(self._formulation.stages):
+        while self.state.stage < len(self._stages):
             stage = self._stage
             if self.state.needs_steps:
                 self._begin(stage)
@@ -65,7 +69,7 @@ class Course:
 
     def allows_another(self) -> bool:
         limit = self._formulation.settings.optimiser.max_iterations
-        return self.state.iterations < limit and not self._stage_is_spent()
+        return self.state.iterations - self.state.earlier_iterations < limit and not self._stage_is_spent()
 
     def solved(self, point: Point, *, accepted: bool) -> None:
         best = Solved(density=point.density, values=dict(point.values)) if accepted else self.state.best
@@ -82,10 +86,14 @@ class Course:
 
     @property
     def _stage(self) -> Stage:
-        return self._formulation.stages[self.state.stage]
+        return self._stages[self.state.stage]
 
     def _stage_is_spent(self) -> bool:
         allowed = self._stage.iterations
+        if self._stage.gives_way and self.state.iterations >= _PATIENCE and (best := self.state.best):
+            is_sound = all(limit.excess(best["values"][limit.name]) <= 0 for limit in self._flow_limits)
+            shares = self._formulation.variables.shares(best["density"])
+            return is_sound and bool(grayness(self._formulation.variables, shares).max() > _HAZE)
         return allowed is not None and self.state.stage_iterations >= allowed
 
     def _problem(self, stage: Stage, scale: float | None = None) -> Problem:
@@ -95,9 +103,12 @@ class Course:
         return self._formulation.problem(stage, self._physics, scale or self.state.scale, limits)
 
     def _begin(self, stage: Stage) -> None:
-        response = self._physics.choose_steps(self._formulation.density(stage, self.state.x))
-        scale = self.state.scale or self._scale(response)
-        if not response["gradients"]["objective"].any():
+        response = self._physics.choose_steps(
+            self._formulation.solved_density(stage, self.state.x, self._physics)
+        )
+        # A change of the penalty can change the objective by decades.
+        scale = self._scale(response) if stage.contrast_power or not self.state.scale else self.state.scale
+        if not (self.state.history or response["gradients"]["objective"].any()):
             log.warning("the objective does not respond to the design here; check its box, patch and phase.")
         point = self._problem(stage, scale).evaluate(self.state.x)
         self._commit(
@@ -109,17 +120,23 @@ class Course:
 
     def _end(self, stage: Stage, outcome: Outcome) -> None:
         """Decide what follows a stage."""
-        state, stages, point = self.state, self._formulation.stages, outcome.point
+        state, stages, point = self.state, self._stages, outcome.point
         best = Solved(density=point.density, values=dict(point.values))
         changes: Changes = {"stage": state.stage + 1, "x": point.x, "repeats": 0}
         if stage.gray_penalty:
             changes |= self._rounder.attempt(state, best)
+        elif stage.is_last_mixed:
+            changes |= {"optimised": best, **self._rounder.attempt(state, best)}
         elif stage.iterations is not None:
             changes |= {"needs_steps": True}
         else:
             response = self._physics.choose_steps(point.density)
             best = Solved(density=point.density, values=response["values"])
-            if state.repeats < _MAX_REPEATS and self._has_moved_far(point, response):
+            if (
+                state.repeats < _MAX_REPEATS
+                and outcome.ending != "stopped"
+                and self._has_moved_far(point, response)
+            ):
                 log.info("The design has moved far; going on with new time steps.")
                 changes |= {
                     "stage": state.stage,
@@ -131,6 +148,8 @@ class Course:
                 log.info("Grayness bounds: %s", _listed(changes["grayness_bounds"]))
             else:
                 changes |= {"optimised": best, **self._rounder.attempt(state, best)}
+                if outcome.ending == "stopped" and not self._flow_limits:
+                    changes["stage"] = len(stages)  # it gave way, and sharpening a haze would be in vain
         record = {
             "name": stage.name,
             "iterations": state.stage_iterations,
@@ -144,7 +163,8 @@ class Course:
         if stage.swaps_cells and self.state.optimised is not None:
             return Swaps(self._formulation.variables.of(self.state.optimised["density"]))
         # Only SLP can take a few short steps from a design that lies on its bounds.
-        return SLP() if stage.gray_penalty and not isinstance(self._optimiser, SLP) else self._optimiser
+        is_short = stage.gray_penalty or stage.contrast_power or stage.is_last_mixed
+        return SLP() if is_short and not isinstance(self._optimiser, SLP) else self._optimiser
 
     def _has_moved_far(self, held: Point, fresh: Response) -> bool:
         """Do the stage's time steps, or its scale, no longer suit the design that it ended on?"""

@@ -1,11 +1,15 @@
-"""A case's optimisation as a sequence of problems, and the rounding of their result."""
+"""A case's optimisation as the problem of each stage, and the rounding and ranking of its results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, Optimisation
+from foamopt.commands.run.stages import Stage
+from foamopt.commands.run.state import Solved
 from foamopt.design.features import block_cells, round_to_blocks, thin_cells
 from foamopt.design.grayness import automatic_bounds, grayness
 from foamopt.design.projection import Filter, Projection
@@ -13,32 +17,21 @@ from foamopt.design.rounding import round_design
 from foamopt.design.rows import linear_rows
 from foamopt.design.space import DesignSpace
 from foamopt.design.variables import Variables
+from foamopt.design.volumes import volumes_of
 from foamopt.errors import CaseError
+from foamopt.optimise.cell_search import Rank
 from foamopt.optimise.feasible import nearest_feasible
+from foamopt.optimise.penalty import Penalised
 from foamopt.optimise.problem import FEASIBILITY, Limit, Physics, Problem, Side, grayness_names
-
-_SHARPNESSES = (2, 4, 8, 16)
-_GRAY_PENALTIES = (0.5, 2, 8)
-
-
-@dataclass(frozen=True)
-class Stage:
-    name: str
-    sharpness: float | None = None  # of the projection
-    bounds_grayness: bool = False
-    gray_penalty: float = 0  # only in the stages that prepare the rounding
-    repairs: bool = False  # moves a rounded design back inside the bounds on the flow
-    iterations: int | None = None  # a step of a continuation need not converge
-
-    @property
-    def swaps_cells(self) -> bool:
-        """Single cells would be thin features, so behind a filter a repair moves mixed densities."""
-        return self.repairs and self.sharpness is None
+from foamopt.results.case_record import cost_names
 
 
 class Formulation:
-    def __init__(self, case: Case, settings: Optimisation, space: DesignSpace) -> None:
-        self.settings = settings
+    def __init__(
+        self, case: Case, settings: Optimisation, space: DesignSpace, offsets: Mapping[str, float]
+    ) -> None:
+        """`offsets` are what an infinitely fine mesh would add to the constraints' values."""
+        self.settings, self._offsets = settings, offsets
         self.variables = Variables(space, len(settings.materials))
         if not self.variables.size:
             raise CaseError(
@@ -46,10 +39,17 @@ class Formulation:
                 "optimise. Fix less of the layout, or refine domain.cells."
             )
         self._load_cases = [load_case.name for load_case in case.load_cases]
-        self._fractions = _fractions(self.variables, settings)
-        self._rows = linear_rows(self.variables, self._fractions, settings.slope)
-        self._filter = Filter(self.variables, settings.feature_size) if settings.feature_size else None
-        self.stages = _stages(settings)
+        by_name = {material.name: material for material in case.materials}
+        placed = [by_name[name] for name in settings.materials]
+        self.conductivities = np.array([np.mean(material.conductivity_xyz) for material in placed])
+        prices = np.array([by_name[name].cost for name in space.materials])
+        slope = (space.volume * self.variables.free)[..., None] * prices * 2 ** len(case.domain.symmetry)
+        self._costs = dict.fromkeys(cost_names(case), slope)
+        self.volumes = volumes_of(
+            self.variables, settings, prices if set(self._costs) - {"objective"} else None
+        )
+        self._rows = linear_rows(self.variables, self.volumes.exact, settings.slope, self.volumes.ranges)
+        self._filter = Filter(self.variables, settings.feature_size)
         self.sign = -1 if settings.sense == "maximise" else 1
 
     def flow_limits(self, reference: Mapping[str, float], tightening: Mapping[str, float]) -> list[Limit]:
@@ -63,7 +63,11 @@ class Formulation:
                     if bound is None:
                         continue
                     limit = Limit(name, side, bound, abs(bound) or abs(reference[name]) or 1)
-                    margin = 2 * FEASIBILITY + tightening.get(limit.key, 0)
+                    inwards = max(limit.factor * self._offsets.get(name, 0), 0)
+                    limit = replace(limit, bound=bound - inwards / limit.factor)
+                    # A cost does not depend on the time steps, and a budget may be spent to the last.
+                    is_cost = constraint.function.type == "cost"
+                    margin = 2 * FEASIBILITY * (not is_cost) + tightening.get(limit.key, 0)
                     if constraint.min is not None and constraint.max is not None:
                         margin = min(margin, (constraint.max - constraint.min) / (2 * limit.scale))
                     limits.append(replace(limit, margin=margin))
@@ -85,28 +89,34 @@ class Formulation:
 
     def problem(self, stage: Stage, physics: Physics, scale: float, limits: Sequence[Limit]) -> Problem:
         penalty, projection = 0 if stage.swaps_cells else stage.gray_penalty, self._projection(stage)
+        if stage.contrast_power:
+            physics = self._penalised(stage, physics)
         return Problem(physics, self.variables, self._rows, self.sign * scale, limits, penalty, projection)
 
     def start(self, density: Floats) -> Floats:
         """The variables nearest to a density that meet the linear rows."""
         return nearest_feasible(self.variables, self._rows, self.variables.of(density))
 
-    def density(self, stage: Stage, x: Floats) -> Floats:
+    def solved_density(self, stage: Stage, x: Floats, physics: Physics) -> Floats:
         density, projection = self.variables.density(x), self._projection(stage)
-        return projection(density)[0] if projection else density
+        density = projection(density)[0] if projection else density
+        return self._penalised(stage, physics).solved_density(density) if stage.contrast_power else density
 
     def round(self, density: Floats) -> Floats:
+        fractions = self.volumes.targets(density)
         if self.settings.feature_size is None:
-            return round_design(self.variables, density, self._fractions)
+            return round_design(self.variables, density, fractions)
         preference = self.variables.shares(density) + 1e-3 * self.variables.attachment()
-        return round_to_blocks(self.variables, preference, self._fractions, self.settings.feature_size)
+        return round_to_blocks(self.variables, preference, fractions, self.settings.feature_size)
 
-    def missed_volumes(self, discrete: Floats) -> dict[str, float]:
-        """By material, the error of each fraction that is off by more than whole cells explain."""
-        space = self.variables.space
-        found, cells = space.fractions(discrete), (self.variables.placed - 1) * self.variables.weights.max()
-        errors = {space.materials[m]: float(found[m] - fraction) for m, fraction in self._fractions.items()}
-        return {name: error for name, error in errors.items() if abs(error) > cells}
+    def rank(self, design: Solved, reference: Mapping[str, float]) -> Rank:
+        values = design["values"]
+        excesses = (limit.excess(values[limit.name]) for limit in self.flow_limits(reference, {}))
+        return (
+            sum(map(abs, self.volumes.missed(design["density"]).values())),
+            sum(excess for excess in excesses if excess > 1e-9),
+            self.sign * values["objective"],
+        )
 
     def measures(self, density: Floats, discrete: Floats, bounds: Sequence[float]) -> dict[str, Any]:
         """The summary's entries on grayness and feature size."""
@@ -124,49 +134,12 @@ class Formulation:
         return entries
 
     def _projection(self, stage: Stage) -> Projection | None:
-        if self._filter is None or stage.sharpness is None:
+        if stage.sharpness is None:
             return None
-        return Projection(self.variables, self._filter, stage.sharpness, self._fractions)
-
-
-def _stages(settings: Optimisation) -> list[Stage]:
-    if settings.feature_size is None:
-        stages = [Stage("optimise")]
-    else:
-        stages = [Stage(f"project {beta}", beta, iterations=10) for beta in _SHARPNESSES[:-1]]
-        stages.append(Stage(f"project {_SHARPNESSES[-1]}", _SHARPNESSES[-1]))
-    sharpness = stages[-1].sharpness
-    if settings.grayness is not None:
-        stages.append(Stage("grayness", sharpness, bounds_grayness=True))
-    for number, penalty in enumerate(_GRAY_PENALTIES, 1):
-        stages.append(Stage(f"sharpen {number}", sharpness, gray_penalty=penalty, iterations=4))
-    if settings.constraints:
-        stages.append(
-            Stage("repair", sharpness, gray_penalty=4 * _GRAY_PENALTIES[-1], repairs=True, iterations=6)
+        return Projection(
+            self.variables, self._filter, stage.sharpness, self.volumes.exact, list(self.volumes.ranges)
         )
-    return stages
 
-
-def _fractions(variables: Variables, settings: Optimisation) -> dict[int, float]:
-    """The prescribed share of the domain by placed material, checked against the room there is."""
-    space, volume = variables.space, settings.volume
-    if volume is None:
-        return {}
-    if isinstance(volume, str):
-        volume = dict(zip(space.materials, space.fractions(space.layout).tolist(), strict=True))
-    fractions = {m: volume[name] for m, name in enumerate(settings.materials) if name in volume}
-    fixed, room = variables.fixed_fractions(), float(variables.weights.sum())
-    where = "system/optimisationDict: constraints.volume"
-    for material, fraction in fractions.items():
-        if fraction < fixed[material] - 1e-9:
-            raise CaseError(
-                f"{where}: fixed regions alone hold {fixed[material]:.4g} of {space.materials[material]}, "
-                f"more than its {fraction:.4g}. Raise the fraction, or fix less of the layout."
-            )
-    wanted = sum(fraction - fixed[material] for material, fraction in fractions.items())
-    if wanted > room + 1e-6 or (len(fractions) == variables.placed and wanted < room - 1e-6):
-        raise CaseError(
-            f"{where}: these fractions put {wanted:.6g} of the domain's volume into the cells that may "
-            f"change, which make up {room:.6g} of it. Give fractions that fill them, or leave one out."
-        )
-    return fractions
+    def _penalised(self, stage: Stage, physics: Physics) -> Penalised:
+        weights = (self.conductivities.min() / self.conductivities) ** stage.contrast_power
+        return Penalised(physics, self.variables, weights, self._costs)

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from foamopt.commands.run.state import Row
@@ -11,23 +11,21 @@ log = logging.getLogger("foamopt")
 
 
 @contextmanager
-def progress(stages: Sequence[str], limit: int) -> Iterator[Callable[[Row], None]]:
+def progress() -> Iterator[Callable[[Row], None]]:
     """Yields the function that shows a row of the history."""
     if not (sys.stdout.isatty() and log.isEnabledFor(logging.INFO)):
         yield _log_row
         return
 
-    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    columns = SpinnerColumn(), BarColumn(20), TextColumn("{task.description}"), TimeElapsedColumn()
+    columns = SpinnerColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
     with Progress(*columns, transient=True, redirect_stderr=sys.stderr.isatty()) as display:
-        task = display.add_task("starting", total=len(stages))
+        task = display.add_task("starting")
 
         def show(row: Row) -> None:
             _log_row(row)
-            done = stages.index(row["stage"])
-            status = f"stage {done + 1} of {len(stages)}, iteration {row['iteration']} of at most {limit}"
-            display.update(task, completed=done, description=status)
+            display.update(task, description=f"{row['stage']}, iteration {row['iteration']}")
 
         yield show
 

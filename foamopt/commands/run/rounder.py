@@ -1,14 +1,16 @@
 """The search for the discrete design, among the roundings of the last stages."""
 
 import logging
+from collections.abc import Sequence
 
 import numpy as np
 
 from foamopt.commands.run.formulation import Formulation
+from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import describe
+from foamopt.commands.run.stages import Stage
 from foamopt.commands.run.state import Changes, Solved, State
 from foamopt.errors import ForwardError
-from foamopt.evaluator import Evaluator
 from foamopt.optimise.problem import FEASIBILITY
 
 log = logging.getLogger("foamopt")
@@ -18,9 +20,8 @@ _MAX_REPAIRS = 4
 
 
 class Rounder:
-    def __init__(self, formulation: Formulation, evaluator: Evaluator) -> None:
-        self._formulation, self._evaluator = formulation, evaluator
-        self._stages = formulation.stages
+    def __init__(self, formulation: Formulation, model: Model, stages: Sequence[Stage]) -> None:
+        self._formulation, self._model, self._stages = formulation, model, stages
 
     def attempt(self, state: State, mixed: Solved) -> Changes:
         """Round the design that a stage ended on, and keep it if it is the best rounding so far.
@@ -49,19 +50,13 @@ class Rounder:
         density = self._formulation.round(mixed["density"])
         if state.discrete is not None and np.array_equal(density, state.discrete["density"]):
             return state.discrete
-        values = self._evaluator.evaluate(density).values
+        values = self._model.evaluate(density).values
         log.info("%s", describe("rounded", values))
         return Solved(density=density, values=values)
 
     def _rank(self, state: State, design: Solved) -> tuple[float, float, float]:
-        """Less is better: the error of the volumes, the violation of the bounds, the scaled objective."""
-        formulation, values = self._formulation, design["values"]
-        limits = formulation.flow_limits(state.reference, {})
-        return (
-            sum(map(abs, formulation.missed_volumes(design["density"]).values())),
-            sum(max(limit.excess(values[limit.name]), 0) for limit in limits),
-            formulation.sign * values["objective"] / state.scale,
-        )
+        missed, violation, objective = self._formulation.rank(design, state.reference)
+        return missed, violation, objective / state.scale
 
     def _begin_repair(self, state: State, mixed: Solved, rounded: Solved) -> Changes:
         changes: Changes = {"stage": len(self._stages) - 1, "repeats": state.repeats + 1}

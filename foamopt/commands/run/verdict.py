@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
+from foamopt.results.converged import cautions, describe
 from foamopt.results.stored import Results
 
 log = logging.getLogger("foamopt")
@@ -19,11 +20,26 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any], unit: str) -> No
         )
     elif status == "stalled":
         log.warning("%s could not improve the design further, but did not converge.", entries["optimiser"])
-    if (objective["discrete"] - objective["reference"]) * (1 if entries["sense"] == "maximise" else -1) <= 0:
+    if entries.get("origin") == "layout":
+        log.warning("no better design was found, so the discrete design is the layout.")
+    elif (objective["discrete"] - objective["reference"]) * (
+        1 if entries["sense"] == "maximise" else -1
+    ) <= 0:
         log.warning("the discrete design's objective is no better than the layout's.")
     for name, constraint in entries["constraints"].items():
         if constraint["violation"] > 0:
-            log.warning("the discrete design breaks %s by %.3g %s3.", name, constraint["violation"], unit)
+            log.warning(
+                "the discrete design breaks %s by %.3g%s.",
+                name,
+                constraint["violation"],
+                _unit(entries, name, f" {unit}3"),
+            )
+    for caution in cautions(entries["converged"], entries["constraints"]) if "converged" in entries else ():
+        log.warning("%s", caution)
+
+
+def _unit(entries: Mapping[str, Any], name: str, of_volumes: str) -> str:
+    return "" if name.partition(".")[0] in entries.get("costs", ()) else of_volumes
 
 
 def tell(results: Results) -> None:
@@ -36,5 +52,7 @@ def tell(results: Results) -> None:
             summary["evaluations"],
         )
     figures = ", ".join(f"{name} {value:.6g}" for name, value in summary["objective"].items())
-    log.info("Objective, in %s3: %s", unit, figures)
+    log.info("Objective%s: %s", _unit(summary, "objective", f", in {unit}3"), figures)
+    for line in describe(summary["converged"]) if "converged" in summary else ():
+        log.info("%s", line)
     log.info("Results are in %s", results.folder)

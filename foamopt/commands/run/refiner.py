@@ -1,0 +1,75 @@
+"""Estimates a run's converged figures and, for `--accuracy`, says on which mesh to go on."""
+
+import logging
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from foamopt.accuracy.adaptation import BYTES_PER_CELL, MOST_LEVELS, Adaptation, warn_if_short
+from foamopt.accuracy.discretisation import Discretisation
+from foamopt.accuracy.probe import Probe
+from foamopt.arrays import Floats
+from foamopt.case.model import Case
+from foamopt.cluster.allocation import available_memory
+from foamopt.commands.run.state import State
+from foamopt.errors import CaseError, SolverError
+from foamopt.evaluator import Evaluator
+from foamopt.results.converged import Converged, standing
+
+log = logging.getLogger("foamopt")
+
+
+@dataclass(frozen=True)
+class NextLevel:
+    discretisation: dict[str, Any]
+    known_changes: dict[str, Any]
+    converged: Converged
+    step: int  # of the campaign: 0 optimises again, 1 changes cells, and 2 only solves the design
+
+
+def assess(
+    case: Case, evaluator: Evaluator, design: Floats, state: State, folder: Path, cores: int
+) -> tuple[dict[str, Any], NextLevel | None]:
+    """The summary's entries, and the level to go on with, if any. `evaluator` has the present mesh."""
+    assert case.optimisation
+    target, sense = case.optimisation.accuracy, case.optimisation.sense
+    now = Discretisation(**state.discretisation or {})
+    refined = {"accuracy": {"discretisation": asdict(now)}} if state.discretisation else {}
+    if target == "off":
+        return refined, None
+    needed = BYTES_PER_CELL * evaluator.cells * len(case.load_cases) * (8 if case.has_own_mesh else 2)
+    if needed > available_memory():
+        log.warning("the error was not estimated, as that needs about %.2g GB of memory.", needed / 1e9)
+        return refined, None
+
+    log.info("Estimating the error")
+    probe = Probe(evaluator.case, [None, design], folder, cores, locates=isinstance(target, float))
+    try:
+        samples = probe.sample(state.known_changes)
+    except (SolverError, CaseError) as error:
+        log.warning("the error could not be estimated: %s", error)
+        return refined, None
+    converged = samples.converged(sense)
+    if not isinstance(target, float):
+        return {"converged": converged, **refined}, None
+
+    reference, result = samples.base
+    sizes = {"objective": max(abs(result["objective"]), 0.01 * abs(reference["objective"]))}
+    sizes |= {
+        name: max(map(abs, (result[name], *bounds.values()))) for name, bounds in samples.bounds.items()
+    }
+    adaptation = Adaptation(case, now, probe, samples, sizes, target)
+    log.info("On %d cells the errors are at most %.2g%%", probe.cells, 100 * adaptation.error)
+
+    is_broken = any(
+        standing(converged["constraints"][name], bounds) == "broken"
+        for name, bounds in samples.bounds.items()
+    )
+    chosen = adaptation.next() if adaptation.error > target else None
+    if state.level < MOST_LEVELS and (chosen or is_broken or state.discretisation is None):
+        known = adaptation.still_known(chosen or now)
+        step = 0 if is_broken else 2 if state.level else int(case.optimisation.lets_cells_change)
+        return {}, NextLevel(asdict(chosen or now), known, converged, step)
+    warn_if_short(adaptation.error, target, out_of_memory=chosen is None)
+    reached = {"target": target, "reached": adaptation.error, "discretisation": asdict(now)}
+    return {"converged": converged, "accuracy": reached}, None
