@@ -152,7 +152,7 @@ def _convergence(contents: Contents, scene: Scene) -> Iterator[Chart]:
 
     yield chart(
         "Objective",
-        f"{record.objective}, {record.volume_unit}",
+        ", ".join(filter(None, [record.objective, record.unit_of()])),
         [line("accepted", "objective", SERIES[0]), line("rejected", "objective", SERIES[1], ("rejected",))],
         {name: value for name, value in summary.get("objective", {}).items() if name != "optimised"},
     )
@@ -160,7 +160,10 @@ def _convergence(contents: Contents, scene: Scene) -> Iterator[Chart]:
         names = list(group)
         lines = [line(name, name, colour) for name, colour in zip(names, SERIES, strict=False)]
         yield chart(
-            f"Constraint {constraint}", f"volume, {record.volume_unit}", lines, record.bounds[names[0]]
+            f"Constraint {constraint}",
+            f"volume, {record.volume_unit}" if record.unit_of(constraint) else "cost",
+            lines,
+            record.bounds[names[0]],
         )
     grays = [(name, f"grayness.{name}") for name in record.materials if f"grayness.{name}" in rows[0]]
     colours = dict(zip(record.materials, scene.colours, strict=True))

@@ -30,8 +30,7 @@ def draw_cutaway(
 ) -> None:
     """`colours` is (nx, ny, nz, 3). Patches on the top are outlined."""
     solid, (cut_x, cut_y, _) = inside.copy(), scene.focus
-    if len(scene.thick_axes) == 3:
-        solid[max(cut_x, 1) :, : max(cut_y, 1)] = False
+    solid[max(cut_x, 1) :, : max(cut_y, 1)] = False
     cell = np.divide(scene.extent, scene.shape)
 
     faces, shades, nearness = [], [], []

@@ -14,6 +14,7 @@ from foamopt.report import style
 from foamopt.report.charts import Chart, Charts
 from foamopt.report.scene import Scene
 from foamopt.results.contents import Contents
+from foamopt.results.converged import show, standing
 from foamopt.results.verification_file import gain, load_verification, relative_gain
 from foamopt.templating import render
 
@@ -23,6 +24,10 @@ _SATURATION_STEPS = 250
 def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture: bytes | None) -> str:
     """`picture` stands in for the 3D view in a browser that cannot draw it."""
     record, summary = contents.record, contents.summary
+    verification = load_verification(contents)
+    converged = (verification and verification.converged) or (
+        summary.get("converged") if contents.is_run else None
+    )
     data = {
         "charts": {group: list(map(_chart_data, members)) for group, members in vars(charts).items()},
         "scene": scene and _scene_data(contents, scene),
@@ -34,7 +39,10 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
         summary=summary,
         is_run=contents.is_run,
         headline=_headline(contents),
-        verification=load_verification(contents),
+        verification=verification,
+        converged=converged,
+        estimate=lambda *terms: show(*terms).replace("+/-", "±"),
+        standing=standing,
         scene=scene,
         charts=charts,
         fractions=_fractions(contents),

@@ -63,12 +63,30 @@ def draw_pictures(
     with rc_context(_SETTINGS):
         figures = {"uptake.png": _plot(charts.flow[:1])}
         if not quick:
-            figures["design.png"] = _cutaways(contents, scene)
+            figures["design.png"] = (_cutaways if scene.is_solid else _sections)(contents, scene)
             figures["sections.png"] = _sections(contents, scene)
             figures["materials.png"] = _plot(charts.materials)
         if charts.convergence:
             figures["convergence.png"] = _plot(charts.convergence[:_MOST_CHARTS])
         return {name: _png(drawing) for name, drawing in figures.items()}
+
+
+def draw_chart(chart: Chart) -> bytes:
+    with rc_context(_SETTINGS):
+        return _png(_plot([chart]))
+
+
+def draw_section(scene: Scene) -> bytes:
+    """The result's materials, with a pixel for each cell."""
+    across, up = (axis for axis in range(3) if axis != scene.section_axis)
+    colours = np.moveaxis(
+        _colourings(scene, scene.bodies[-1])[0], (scene.section_axis, up, across), (0, 1, 2)
+    )
+    buffer = io.BytesIO()
+    Image.fromarray((255 * colours[scene.focus[scene.section_axis], ::-1]).astype(np.uint8)).save(
+        buffer, "png"
+    )
+    return buffer.getvalue()
 
 
 def _png(drawing: Figure) -> bytes:
@@ -106,7 +124,7 @@ def _plot(charts: Sequence[Chart]) -> Figure:
         for _, start, end in chart.bands[::2]:
             axes.axvspan(start, end, color=BAND, zorder=0)
         for name, start, end in chart.bands:
-            if _CHARACTERS * (end - start) > len(name) * (chart.bands[-1][2] - chart.bands[0][1]):
+            if _CHARACTERS * (end - start) > (len(name) + 3) * (chart.bands[-1][2] - chart.bands[0][1]):
                 where = axes.get_xaxis_transform()
                 axes.text((start + end) / 2, 0.985, name, transform=where, ha="center", va="top", **_NOTE)
         for name, level in chart.levels.items():
@@ -164,7 +182,7 @@ def _cutaways(contents: Contents, scene: Scene) -> Figure:
     objective = contents.summary.get("objective", {})
     patches = record.load_cases[scene.load_cases[0]]["patches"]
     for pair, key, body in zip(pairs, ("reference", "discrete"), scene.bodies, strict=False):
-        value = f": {figure(objective[key], 3)} {record.volume_unit}" if key in objective else ""
+        value = f": {figure(objective[key], 3)} {record.unit_of()}" if key in objective else ""
         pair[0].set_title(f"{body.label}{value}", fontsize=15)
         pair[1].set_visible(bool(body.saturation))
         for axes, colours, outlined in zip(pair, _colourings(scene, body), (patches, {}), strict=False):

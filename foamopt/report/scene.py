@@ -14,7 +14,6 @@ OUTSIDE = -1  # the material of a cell outside the mesh
 _MOST_CELLS = 150_000
 _MOST_ALONG_AXIS = 1_000
 _LEAST_EXTENT = 0.22  # of the longest side; a thinner one is drawn stretched
-_SLICE_THICKNESS = 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +41,10 @@ class Scene:
         return [axis for axis, count in enumerate(self.shape) if count > 1]
 
     @property
+    def is_solid(self) -> bool:
+        return len(self.thick_axes) == 3
+
+    @property
     def section_axis(self) -> int:
         """The normal of the most telling section: an upright one, unless the domain lies flat."""
         return next((axis for axis in (1, 0, 2) if self.shape[axis] == 1), 1)
@@ -54,8 +57,9 @@ class Scene:
     @property
     def extent(self) -> list[float]:
         """The drawn size along each axis, the longest being 1."""
-        thin = _SLICE_THICKNESS if len(self.thick_axes) == 2 else _LEAST_EXTENT
-        return [size * factor or thin for size, factor in zip(self._sizes, self.stretch, strict=True)]
+        return [
+            size * factor or _LEAST_EXTENT for size, factor in zip(self._sizes, self.stretch, strict=True)
+        ]
 
     @property
     def stretch_note(self) -> str:

@@ -26,7 +26,7 @@ function trace(line) {
 
 function drawChart(element, chart) {
   const span = chart.bands.length && chart.bands.at(-1)[2] - chart.bands[0][1];
-  const fits = (name, start, end) => ((end - start) / span) * (element.clientWidth - 70) > 5 * name.length;
+  const fits = (name, start, end) => ((end - start) / span) * (element.clientWidth - 80) > 6.5 * name.length + 6;
   const bands = chart.bands.map(([name, x0, x1], index) => ({
     type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, layer: "below", line: { width: 0 },
     fillcolor: index % 2 ? "#fff0" : band,
