@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from foamopt.commands.run.command import run
     from foamopt.commands.simulate import simulate
     from foamopt.commands.submit import submit
+    from foamopt.commands.sweep.command import sweep
     from foamopt.commands.verify import verify
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
@@ -40,6 +41,7 @@ _MODULES = {
     "run": "commands.run.command",
     "simulate": "commands.simulate",
     "submit": "commands.submit",
+    "sweep": "commands.sweep.command",
     "verify": "commands.verify",
     "write_report": "commands.report",
 }
@@ -64,6 +66,7 @@ __all__ = [
     "run",
     "simulate",
     "submit",
+    "sweep",
     "verify",
     "write_report",
 ]

@@ -22,6 +22,7 @@ _COMMANDS = {
     "simulate": ("simulate", "solve the flow through the layout, or through a design"),
     "check-gradient": ("check_gradient", "check the adjoint against finite differences"),
     "verify": ("verify", "solve a run's designs again on finer meshes, to see if the gain holds"),
+    "sweep": ("sweep.command", "run or simulate a case over the values of some entries"),
     "report": ("report", "write report.html and its pictures again"),
     "export": ("export", "write an STL file for each material, and design.vtu"),
     "new": ("new", "copy a bundled case"),

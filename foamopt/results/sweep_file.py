@@ -1,0 +1,46 @@
+"""sweep.csv: a row for each point of a sweep."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from foamopt.storage.files import write_whole
+
+Row = dict[str, Any]
+
+FINISHED = ("completed", "converged", "stalled", "maxIterations")
+_FIGURES = (
+    "objective",
+    "functions",
+    "constraints",
+    "converged",
+    "volumeFractions",
+    "stored",
+    "inflow",
+    "probes",
+)
+
+
+def sweep_row(values: Mapping[str, str], summary: Mapping[str, Any], folder: str) -> Row:
+    """The figures keep their paths in summary.json as names. A point that did not finish has none."""
+    row: Row = {**values, "status": summary.get("status", "waiting")}
+    if row["status"] in FINISHED:
+        row |= _flat({key: summary[key] for key in _FIGURES if key in summary})
+    remarks = [summary["error"]] if "error" in summary else summary.get("warnings", [])
+    return row | {"folder": folder, "remarks": " ".join(" ".join(remarks).split())}
+
+
+def write_sweep(folder: Path, rows: Sequence[Row]) -> None:
+    text, last = io.StringIO(), ["folder", "remarks"]
+    columns = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in last]
+    writer = csv.DictWriter(text, columns + last, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_whole(folder / "sweep.csv", text.getvalue())
+
+
+def _flat(entries: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in entries.items():
+        yield from _flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else [(prefix + key, value)]
