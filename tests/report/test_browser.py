@@ -91,12 +91,14 @@ def test_the_page_of_a_run_works(browser, shared_pad):
         assert section(page, "saturation-1") == pytest.approx(saturation[..., -1], abs=0.0021)
 
 
-def test_an_own_mesh_in_a_browser_without_webgl(browser, shared_elbow):
+def test_a_solid_without_webgl_and_a_plane_own_mesh(browser, shared_pad, shared_elbow):
     no_webgl = """const get = HTMLCanvasElement.prototype.getContext;
         HTMLCanvasElement.prototype.getContext = function (kind, ...more) {
             return kind.includes("webgl") ? null : get.call(this, kind, ...more); };"""
-    with opened(browser, shared_elbow / "results/run/report.html", no_webgl) as page:
+    with opened(browser, shared_pad / "results/run/report.html", no_webgl) as page:
         assert page.is_visible("#still img") and not page.is_visible("#solid")
+    with opened(browser, shared_elbow / "results/run/report.html") as page:
+        assert not page.is_visible("#design")
         outside = np.isnan(section(page, "material-1"))
         assert outside.sum() == 6 and outside[3:, 2:].all()
 

@@ -129,7 +129,7 @@ def test_a_raised_limit_carries_on_past_a_damaged_checkpoint(tmp_path, unbroken,
     assert foamopt.run(quick_case(), out=tmp_path).summary["status"] == "converged"
     assert "damaged" in caplog.text
     assert_same_run(tmp_path, unbroken)
-    assert (tmp_path / "checkpoint.npz").stat().st_size < 1.5 * early_size
+    assert (tmp_path / "checkpoint.npz").stat().st_size < 2 * early_size  # with the best designs
 
 
 def test_a_finished_run_is_not_touched(finished):
@@ -150,8 +150,8 @@ def test_a_changed_case_is_refused_with_the_change_until_fresh(finished, unbroke
 
 
 def test_checkpoints_that_cannot_be_used_are_refused(finished):
-    write_archive(finished / "checkpoint.npz", {"format": 2})
-    with pytest.raises(InputError, match="format 2"):
+    write_archive(finished / "checkpoint.npz", {"format": 99})
+    with pytest.raises(InputError, match="format 99"):
         foamopt.run(quick_case(), out=finished)
     for path in finished.glob("checkpoint*"):
         path.write_bytes(path.read_bytes()[:100])

@@ -92,7 +92,7 @@ def test_a_filtered_design_has_no_thin_feature_and_exact_volumes(tmp_path):
 
 
 def test_a_barrier_lessens_the_outflow_and_keeps_its_fixed_topsoil(tmp_path):
-    changes = {"flowDict.domain.cells": "(20 1 10)", "optimisationDict.optimiser.type": "SLP"}
+    changes = {"flowDict.domain.cells": "(20 1 10)", "optimisationDict.optimiser": "{ type SLP; starts 1; }"}
     results = foamopt.run(foamopt.load_case(bundled("capillary_barrier"), changes), out=tmp_path)
     objective = results.summary["objective"]
     assert results.summary["status"] == "converged"

@@ -12,10 +12,18 @@ from foamopt.commands.run.course import Course
 from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.judge import Judge
 from foamopt.commands.run.model import Model
-from foamopt.commands.run.stages import Stage, first_stages, further_stages, refined_stages
+from foamopt.commands.run.stages import (
+    OF_BARRIERS,
+    OF_CONDUCTORS,
+    PLAIN,
+    Stage,
+    first_stages,
+    further_stages,
+    refined_stages,
+)
 from foamopt.commands.run.state import Found, Row, Solved, State
 from foamopt.design.features import thin_cells
-from foamopt.design.sketches import haze, sketches
+from foamopt.design.sketches import Shape, haze, plain_shapes
 from foamopt.errors import AdjointError, ForwardError
 from foamopt.optimise.cell_search import CellSearch
 from foamopt.optimise.optimiser import Optimiser
@@ -59,7 +67,7 @@ class Campaign:
             ended = self._with(state, found, *self._layout(state))
             if not has_ended:
                 return state, self._best(ended), False
-            self._keep(state := replace(ended, step=1, is_thorough=self._needs_more(state, found)))
+            self._keep(state := replace(self._judged(ended, found), step=1))
         steps = [] if first_only else self._steps(state)
         for step in steps[state.step - 1 :]:
             try:
@@ -78,18 +86,18 @@ class Campaign:
                 steps += [partial(self._prepare, number), partial(self._further, number)]
         return steps + [self._search] * settings.lets_cells_change
 
-    def _needs_more(self, state: State, first: Found) -> bool:
-        if state.level or self._settings.optimiser.starts:
-            return not state.level and self._settings.optimiser.starts != 1
-        reference, sign = state.reference["objective"], self._formulation.sign
+    def _judged(self, state: State, first: Found) -> State:
+        """With what the first start says about the need for more."""
         assert state.best is not None
+        reference, starts = state.reference["objective"], self._settings.optimiser.starts
         promised, gained = (
-            sign * (reference - one["values"]["objective"])
+            self._formulation.sign * (reference - one["values"]["objective"])
             for one in (state.optimised or state.best, first["discrete"])
         )
-        return len(self._variables.weights) <= _FEW_CELLS or gained < max(
-            0.9 * promised, 0.02 * abs(reference)
-        )
+        was_gray = gained < 0.9 * promised
+        is_poor = was_gray or gained < 0.02 * abs(reference)
+        is_thorough = starts > 1 if starts else is_poor or len(self._variables.weights) <= _FEW_CELLS
+        return replace(state, was_gray=was_gray, is_thorough=is_thorough and not state.level)
 
     def _start(self, state: State, stages: Sequence[Stage], origin: str) -> tuple[State, Found, bool]:
         course = Course(
@@ -126,8 +134,14 @@ class Campaign:
             return state
         amounts, logs = self._amounts(state), np.log(self._formulation.conductivities)
         # The material that there is least of is the one that the design is made of.
-        wants_conductor = (logs[amounts.argmin()] > logs.mean()) == (number % 3 != 0)
-        stages = further_stages(self._settings, number, wants_conductor=bool(wants_conductor))
+        if logs[amounts.argmin()] <= logs.mean():
+            recipes = [OF_BARRIERS, OF_CONDUCTORS, PLAIN]
+        else:
+            # Where it conducts better only when wet, as in a capillary barrier, gray is no temptation.
+            recipes = (
+                [OF_CONDUCTORS, OF_BARRIERS, PLAIN] if state.was_gray else [PLAIN, OF_CONDUCTORS, OF_BARRIERS]
+            )
+        stages = further_stages(self._settings, number, recipes[(number - 2) % 3])
         state, found, _ = self._start(state, stages, f"start {number}")
         return self._with(state, found)
 
@@ -136,9 +150,16 @@ class Campaign:
 
     def _sketch(self, state: State) -> State:
         judge, amounts = self._judge("sketches", state), self._amounts(state)
-        drawn = sketches(self._variables, amounts, np.argsort(amounts, kind="stable").tolist())
-        designs = map(self._formulation.round, [self._variables.space.layout, *drawn])
-        best = min(list(designs)[: self._settings.optimiser.max_iterations + 1], key=judge.rank)
+
+        def drawn(shape: Shape) -> Floats:
+            return self._formulation.round(shape.draw(self._variables, amounts))
+
+        shapes = list(plain_shapes(self._variables))[: self._settings.optimiser.max_iterations]
+        shapes.sort(key=lambda shape: judge.rank(drawn(shape)))
+        blocks = [shape for shape in shapes if len(shape.across) > 1]
+        stretched = [longer for block in blocks[:1] for longer in block.stretched()]
+        layout = self._formulation.round(self._variables.space.layout)
+        best = min([layout, *map(drawn, shapes[:1] + stretched)], key=judge.rank)
         found = _as_found(_SKETCH, judge.solved(best))
         return self._with(judge.state, found)
 

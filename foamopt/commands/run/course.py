@@ -106,8 +106,8 @@ class Course:
         response = self._physics.choose_steps(
             self._formulation.solved_density(stage, self.state.x, self._physics)
         )
-        # A change of the penalty can change the objective by decades.
-        scale = self._scale(response) if stage.contrast_power or not self.state.scale else self.state.scale
+        # From a haze, the objective can change by decades.
+        scale = self._scale(response) if stage.is_further or not self.state.scale else self.state.scale
         if not (self.state.history or response["gradients"]["objective"].any()):
             log.warning("the objective does not respond to the design here; check its box, patch and phase.")
         point = self._problem(stage, scale).evaluate(self.state.x)
@@ -163,7 +163,7 @@ class Course:
         if stage.swaps_cells and self.state.optimised is not None:
             return Swaps(self._formulation.variables.of(self.state.optimised["density"]))
         # Only SLP can take a few short steps from a design that lies on its bounds.
-        is_short = stage.gray_penalty or stage.contrast_power or stage.is_last_mixed
+        is_short = stage.gray_penalty or stage.is_further or stage.is_last_mixed
         return SLP() if is_short and not isinstance(self._optimiser, SLP) else self._optimiser
 
     def _has_moved_far(self, held: Point, fresh: Response) -> bool:

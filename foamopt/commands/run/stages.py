@@ -9,8 +9,10 @@ _SHARPNESSES = (2, 4, 8, 16)
 _GRAY_PENALTIES = (0.5, 2, 8)
 # Of a further start: the projection's sharpness, and the power of the contrast in the penalty. A barrier
 # needs no filter, and the plain mixture rule penalises it; so it begins near layers in series.
-_OF_CONDUCTORS = ((1, 0.3), (2, 0.7), (4, 1), (12, 1))
-_OF_BARRIERS = ((None, 0.8), (None, 0.5), (None, 0.3), (None, 0.1))
+Recipe = Sequence[tuple[float | None, float]]
+OF_CONDUCTORS: Recipe = ((1, 0.3), (2, 0.7), (4, 1), (12, 1))
+PLAIN: Recipe = ((None, 0),) * 4
+OF_BARRIERS: Recipe = ((None, 0.8), (None, 0.5), (None, 0.3), (None, 0.1))
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Stage:
     repairs: bool = False  # moves a rounded design back inside the bounds on the flow
     iterations: int | None = None  # a step of a continuation need not converge
     contrast_power: float = 0  # of the penalty in the physics
+    is_further: bool = False  # of a start after the first
     is_last_mixed: bool = False  # its result is the optimised design, converged or not
     gives_way: bool = False  # to the further starts, if it only polishes a gray design
 
@@ -43,12 +46,13 @@ def first_stages(settings: Optimisation, *, is_alone: bool) -> list[Stage]:
     return stages + _sharpening(settings) + _repair(settings)
 
 
-def further_stages(settings: Optimisation, number: int, *, wants_conductor: bool) -> list[Stage]:
-    steps: Sequence[tuple[float | None, float]] = _OF_CONDUCTORS if wants_conductor else _OF_BARRIERS
+def further_stages(settings: Optimisation, number: int, recipe: Recipe) -> list[Stage]:
+    iterations = 10 if recipe is PLAIN else 6
     if settings.feature_size is not None:
-        steps = [(sharpness, power) for sharpness, (_, power) in zip(_SHARPNESSES, steps, strict=True)]
+        recipe = [(sharpness, power) for sharpness, (_, power) in zip(_SHARPNESSES, recipe, strict=True)]
     stages = [
-        Stage(f"start {number}", sharpness, iterations=6, contrast_power=power) for sharpness, power in steps
+        Stage(f"start {number}", sharpness, iterations=iterations, contrast_power=power, is_further=True)
+        for sharpness, power in recipe
     ]
     return [*stages[:-1], replace(stages[-1], is_last_mixed=True), *_repair(settings)]
 
