@@ -22,6 +22,11 @@ constexpr scalar lastStepFactor = 0.01;
 constexpr label firstBacktrack = 4;
 constexpr label mostBacktracks = 3;
 
+//- A cell that takes in more as its head rises has lost its solution at a fold,
+//  as in gravel on cells far taller than its capillary length. From this
+//  iteration on it is driven across to the next one, though the residual rises.
+constexpr label firstEscape = 15;
+
 } // End anonymous namespace
 
 
@@ -177,28 +182,34 @@ nonlinearSolver::imbalance nonlinearSolver::measure
 }
 
 
-void nonlinearSolver::stabilise()
+bool nonlinearSolver::stabilise()
 {
     wetMatrix& matrix = equation_.matrix();
     const wetRegion& region = equation_.region();
 
     labelHashSet unstable;
+    scalar nEscaping = 0;
+
     for (const label cell : region.cells())
     {
         const scalar storage = volumes_[cell]*equation_[cell].content.slope;
 
-        if (matrix.diagonal[cell] < 0.3*storage)
+        if (iterations_ >= firstEscape && matrix.diagonal[cell] < 0)
+        {
+            matrix.diagonal[cell] = storage - matrix.diagonal[cell];
+            ++nEscaping;
+        }
+        else if (matrix.diagonal[cell] < 0.3*storage)
         {
             unstable.insert(cell);
         }
     }
-
-    if (unstable.empty())
+    if (iterations_ >= firstEscape)
     {
-        return;
+        sumOverRanks(nEscaping);
     }
 
-    forAll(region.links(), i)
+    for (label i = 0; i < region.links().size() && unstable.size(); ++i)
     {
         const link& face = region.links()[i];
 
@@ -213,6 +224,8 @@ void nonlinearSolver::stabilise()
             matrix.byNei[i] = 0;
         }
     }
+
+    return nEscaping > 0;
 }
 
 
@@ -224,7 +237,7 @@ bool nonlinearSolver::correct(const imbalance& now, const bool tightly)
     const scalar enough = 0.3*now.allowed/now.residual;
     const scalar wanted = tightly ? 1e-8 : controls_.linearTolerance;
 
-    stabilise();
+    escaping_ = stabilise();
     matrix.factorise(false);
     linearIterations_ += matrix.solve
     (
@@ -300,6 +313,7 @@ bool nonlinearSolver::solve(const timeStep& step)
 
     iterations_ = 0;
     linearIterations_ = 0;
+    escaping_ = false;
     predict(step);
 
     label layers = margin;
@@ -330,6 +344,7 @@ bool nonlinearSolver::solve(const timeStep& step)
         if
         (
             iterations_ >= firstBacktrack
+         && !escaping_
          && now.residual > max(previous, now.allowed)
          && backtracks++ < mostBacktracks
         )

@@ -48,6 +48,7 @@ class nonlinearSolver
 
     label iterations_;
     label linearIterations_;
+    bool escaping_ = false;
 
     void predict(const timeStep& step);
 
@@ -55,7 +56,8 @@ class nonlinearSolver
 
     //- A cell that draws liquid faster as it wets can outrun its own storage,
     //  and Newton would then dry it to wet it. Leave such terms out.
-    void stabilise();
+    //  Returns whether a cell is being driven across a fold.
+    bool stabilise();
 
     //- Near a kink, as upwind has wherever a flow is near 0, the error of a loose
     //  linear solve throws cells from side to side. A tight one settles them.
