@@ -58,7 +58,7 @@ class Evaluator:
         with storage_errors(root):
             _claim(root)
 
-        self.case = case
+        self.case, self.cores = case, cores
         self.openfoam_version = toolchain.version
         self.solves = 0
         # Solves that start side by side would all land on the first node of a batch job.

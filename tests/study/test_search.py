@@ -132,7 +132,7 @@ def test_the_gradients_of_a_cost_and_of_the_penalised_filtered_problem_are_exact
 
     bounds = "constraints { budget { type cost; max 2; } volume { sand { max 0.6; } } }"
     case = block(tmp_path, MOST + bounds, "numerics { tolerance 1e-11; }")
-    model = Model(foamopt.Evaluator(case, tmp_path / "out"), ())
+    model = Model(foamopt.Evaluator(case, tmp_path / "out"), (), tmp_path / "scratch")
     formulation, physics = Formulation(case, case.optimisation, model.space, {}), HeldSteps(model, None)
     physics.choose_steps(model.space.layout)
     limits = formulation.flow_limits({"budget": 1}, {})

@@ -42,7 +42,7 @@ class Course:
     ) -> None:
         self.state = state
         self._formulation, self._optimiser, self._keep, self._show = formulation, optimiser, keep, show
-        self._stages = stages
+        self._stages, self._model = stages, model
         self._rounder = Rounder(formulation, model, stages)
         self._physics = HeldSteps(model, state.response)
         self._memory = dict(state.memory)
@@ -51,6 +51,9 @@ class Course:
         """Go on through the stages. Was the last one finished within the limit on the iterations?"""
         while self.state.stage < len(self._stages):
             stage = self._stage
+            self._physics = HeldSteps(
+                self._model.leaky() if stage.is_leaky else self._model, self._physics.latest
+            )
             if self.state.needs_steps:
                 self._begin(stage)
             problem = self._problem(stage)

@@ -25,6 +25,7 @@ class Stage:
     iterations: int | None = None  # a step of a continuation need not converge
     contrast_power: float = 0  # of the penalty in the physics
     is_further: bool = False  # of a start after the first
+    is_leaky: bool = False  # with linear faces, under which a thin barrier is no trap
     is_last_mixed: bool = False  # its result is the optimised design, converged or not
     gives_way: bool = False  # to the further starts, if it only polishes a gray design
 
@@ -47,13 +48,16 @@ def first_stages(settings: Optimisation, *, is_alone: bool) -> list[Stage]:
 
 
 def further_stages(settings: Optimisation, number: int, recipe: Recipe) -> list[Stage]:
-    iterations = 10 if recipe is PLAIN else 6
+    is_plain = recipe is PLAIN
+    iterations = 12 if is_plain else 6
     if settings.feature_size is not None:
         recipe = [(sharpness, power) for sharpness, (_, power) in zip(_SHARPNESSES, recipe, strict=True)]
     stages = [
         Stage(f"start {number}", sharpness, iterations=iterations, contrast_power=power, is_further=True)
         for sharpness, power in recipe
     ]
+    if is_plain:
+        stages[:2] = [replace(stage, is_leaky=True) for stage in stages[:2]]
     return [*stages[:-1], replace(stages[-1], is_last_mixed=True), *_repair(settings)]
 
 

@@ -81,7 +81,7 @@ class Study:
             case = Discretisation(**discretisation).apply(case, self._scratch / "mesh")
         self._job = Job(self._folder, Evaluator(case, self._folder, cores=self._cores), self._started)
         self._job.keep_mesh()
-        self._model = Model(self._job.evaluator, self._settings.uniform_along)
+        self._model = Model(self._job.evaluator, self._settings.uniform_along, self._scratch / "leaky")
         self._formulation = Formulation(case, self._settings, self._model.space, offsets)
 
     def _reference(self) -> dict[str, float]:
@@ -153,7 +153,7 @@ class Study:
 
     @property
     def _solves(self) -> int:
-        return self._earlier_solves + self._job.evaluator.solves
+        return self._earlier_solves + self._model.solves
 
     def _save_design(self, mixed: Floats, discrete: Floats) -> None:
         expand = self._model.extrusion.expand
