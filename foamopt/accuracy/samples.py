@@ -61,7 +61,9 @@ class Samples:
             spatial = from_three_meshes([value, value + changes.pop(MESH), pick(finest)], factor, size)
         if spatial is None or (whole := from_halvings(spatial.value, list(changes.values()), size)) is None:
             return None
-        return Limit(whole.value, whole.error + spatial.error + _SOLVER_ERROR * size)
+        error = whole.error + spatial.error
+        # A cost does not change at all, and needs no solver.
+        return Limit(whole.value, error + _SOLVER_ERROR * size if error > 1e-12 * size else 0)
 
 
 def difference(after: Sample, before: Sample, share: float = 1) -> Sample:

@@ -26,6 +26,8 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any], unit: str) -> No
         1 if entries["sense"] == "maximise" else -1
     ) <= 0:
         log.warning("the discrete design's objective is no better than the layout's.")
+    elif (gain := entries.get("converged", {}).get("gain", {}).get("value")) is not None and gain <= 0:
+        log.warning("on an infinitely fine mesh the gain is lost; optimise with `run --accuracy`.")
     for name, constraint in entries["constraints"].items():
         if constraint["violation"] > 0:
             log.warning(
