@@ -67,7 +67,7 @@ def check(which: int | str) -> list[tuple[bool, float] | None]:
 
 
 def main() -> None:
-    names: list[int | str] = [*sys.argv[1:]] or [*range(20)]
+    names: list[int | str] = [*sys.argv[1:]] or [*range(20, 40)]
     if names == ["bundled"]:
         names = [path.parents[1].name for path in sorted(BUNDLED_CASES.glob("*/system/optimisationDict"))]
     with ProcessPoolExecutor(local_cores()) as pool:

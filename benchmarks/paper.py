@@ -31,7 +31,10 @@ LARGER_FEATURES = (0.5, 1.0)
 
 
 def optimise(work: Path, name: str, feature_size: float | None = None) -> Summary:
-    changes, folder = {"optimisationDict.optimiser.type": "SLP"}, work / name
+    changes, folder = (
+        {"optimisationDict.optimiser.type": "SLP", "optimisationDict.accuracy": "off"},
+        work / name,
+    )
     if feature_size is not None:
         changes["optimisationDict.constraints.featureSize"] = str(feature_size)
         folder = work / f"{name}_{feature_size}"

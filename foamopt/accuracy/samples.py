@@ -10,8 +10,9 @@ from foamopt.results.verification_file import relative_gain
 Sample = Sequence[Mapping[str, float]]  # each design's values; the last design is the result
 TIME, MESH = "time", "mesh"
 
-# The errors of two designs mostly cancel in their gain, but by luck they may cancel wholly.
-_UNCANCELLED = 0.1
+# The errors of two designs partly cancel in their gain, and on two meshes they may seem to cancel wholly.
+# At least this share is left, and more where a figure's own error is above the second.
+_UNCANCELLED, _COARSE = 0.42, 0.05
 _SOLVER_ERROR = 1e-6
 
 
@@ -49,8 +50,9 @@ class Samples:
         apart = (discrete.error + abs(ratio) * reference.error) / scale
         # The ratio's change to first order, which needs no division by each mesh's reference.
         joint = self._limit(lambda s: (s[1]["objective"] - ratio * s[0]["objective"]) / scale, 1 + abs(ratio))
-        share = _UNCANCELLED * min(1, 10 * abs(gain))
-        return Limit(gain, min(apart, joint.error + share * apart) if joint else apart)
+        coarseness = max(1, reference.error / scale / _COARSE)
+        least = _UNCANCELLED * coarseness * min(1, 10 * abs(gain)) * apart
+        return Limit(gain, min(apart, max(joint.error, least)) if joint else apart)
 
     def _limit(self, pick: Callable[[Sample], float], size: float) -> Limit | None:
         value = pick(self.base)
