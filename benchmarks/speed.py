@@ -99,7 +99,7 @@ def _gain(folder: Path) -> float:
 
 def against_peer(scratch: Path) -> str:
     """On one core: this process and its children are bound to it."""
-    case = write_case(scratch / "box", BOX_SOIL, BOX_FLOW).folder
+    case = write_case(scratch / "box", BOX_SOIL, BOX_FLOW + "numerics { faceConductivity linear; }").folder
     newton, picard, run = scratch / "newton", scratch / "picard", scratch / "run"
     seconds: dict[str, list[float]] = {name: [] for name in ("peer", "solver", "simulate", "picard", "run")}
     peer_gain = None
@@ -117,7 +117,7 @@ def against_peer(scratch: Path) -> str:
                     newton / "openfoam/constant/polyMesh", 35_000, 1.75, scratch / "peer"
                 )
                 seconds["peer"].append(taken)
-            seconds["run"].append(_command(run, "run", DIAPER).seconds)
+            seconds["run"].append(_command(run, "run", DIAPER, "--accuracy=off").seconds)
     finally:
         os.sched_setaffinity(0, cores)
 
@@ -161,7 +161,9 @@ def scaling(scratch: Path) -> str:
 def optimisation(scratch: Path) -> str:
     rows, totals = [], []
     for label, given in (("three_material", []), ("ten times the cells", TENFOLD_QUARTER)):
-        usage = _command(scratch / "run", "run", DIAPER, *(f"--set={entry}" for entry in given))
+        usage = _command(
+            scratch / "run", "run", DIAPER, "--accuracy=off", *(f"--set={entry}" for entry in given)
+        )
         summary = load_results(scratch / "run").summary
         figures = (
             f"{usage.seconds:.1f}",
@@ -224,7 +226,7 @@ def profile(scratch: Path) -> str:
 
     start = time.perf_counter()
     with mock.patch.object(highspy.Highs, "run", timed):
-        timings = foamopt.run(DIAPER, out=scratch / "run").summary["timings"]
+        timings = foamopt.run(DIAPER, out=scratch / "run", accuracy="off").summary["timings"]
     total = time.perf_counter() - start
     shares = [*(timings[task] for task in ("mesh", "forward", "adjoint", "files")), sum(in_lp)]
     shares += [timings["total"] - sum(shares), total - timings["total"], total]

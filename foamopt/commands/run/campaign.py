@@ -97,7 +97,8 @@ class Campaign:
         was_gray = gained < 0.9 * promised
         is_poor = was_gray or gained < 0.02 * abs(reference)
         is_thorough = starts > 1 if starts else is_poor or len(self._variables.weights) <= _FEW_CELLS
-        return replace(state, was_gray=was_gray, is_thorough=is_thorough and not state.level)
+        relaxed = None if state.level else state.optimised
+        return replace(state, relaxed=relaxed, was_gray=was_gray, is_thorough=is_thorough and not state.level)
 
     def _start(self, state: State, stages: Sequence[Stage], origin: str) -> tuple[State, Found, bool]:
         course = Course(

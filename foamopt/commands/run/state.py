@@ -51,6 +51,7 @@ class State:
     step: int = 0  # of the campaign; the fields from `x` to `discrete` belong to this step's start
     earlier_iterations: int = 0  # before this step
     is_thorough: bool = False
+    relaxed: Solved | None = None  # the first start's optimised design
     was_gray: bool = False  # the first start lost much by rounding
     found: list[Found] = field(default_factory=list)  # the best results of the steps, the best first
     judged: dict[str, dict[str, float]] = field(default_factory=dict)  # values, by a discrete design's digest

@@ -137,6 +137,7 @@ class Study:
             reference=reference,
             step=finer.step,
             is_thorough=False,
+            relaxed=None,
             found=[carried],
             judged={},
             level=state.level + 1,
@@ -162,10 +163,15 @@ class Study:
     def _finish(self, state: State, found: Found, has_ended: bool, estimates: Mapping[str, Any]) -> Results:
         shutil.rmtree(self._scratch, ignore_errors=True)
         formulation, space, density = self._formulation, self._model.space, found["discrete"]["density"]
-        optimised = found["mixed_values"] or self._model.evaluate(found["mixed"]).values
+        mixed = found["mixed"]
+        optimised = found["mixed_values"] or self._model.evaluate(mixed).values
+        if (first := state.relaxed) and formulation.sign * (
+            first["values"]["objective"] - optimised["objective"]
+        ) < 0:
+            mixed, optimised = first["density"], first["values"]
         # Last of all, so that its fields are those left for ParaView.
         discrete = self._job.evaluator.simulate(self._model.extrusion.expand(density))
-        self._save_design(found["mixed"], density)
+        self._save_design(mixed, density)
         self._job.save("flow", discrete)
 
         designs = {"reference": state.reference, "optimised": optimised, "discrete": discrete.values}
@@ -187,7 +193,7 @@ class Study:
             "volumeFractions": dict(
                 zip(space.materials, space.fractions(density).round(12).tolist(), strict=True)
             ),
-            **formulation.measures(found["mixed"], density, state.grayness_bounds),
+            **formulation.measures(mixed, density, state.grayness_bounds),
             **self._effort(state),
             **flow_entries(self._case, discrete.flows, discrete.states),
         }
