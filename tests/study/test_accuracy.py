@@ -67,6 +67,7 @@ def test_simulate_refines_at_the_rim_until_the_flow_is_the_conformal_maps(tmp_pa
 
 
 def test_every_run_estimates_its_error_and_verify_agrees(tmp_path, caplog):
+    caplog.set_level("INFO", "foamopt")
     case = square(tmp_path, DESIGN % "", cells=24, numerics="numerics { faceConductivity linear; }")
     summary = foamopt.run(case).summary
     assert "On an infinitely fine mesh" in caplog.text

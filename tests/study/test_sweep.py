@@ -26,6 +26,7 @@ def test_a_sweep_over_a_budget_draws_the_trade_off(tmp_path):
 
 
 def test_more_values_leave_the_points_that_are_done_and_a_changed_case_does_not(tmp_path, caplog):
+    caplog.set_level("INFO", "foamopt")
     block(tmp_path, MOST)
     foamopt.sweep(tmp_path, {K0: [1]}, simulate=True)
     rows = foamopt.sweep(tmp_path, [f"{K0}=1,(10 1 1)"], simulate=True)
