@@ -51,7 +51,8 @@ class Samples:
         # The ratio's change to first order, which needs no division by each mesh's reference.
         joint = self._limit(lambda s: (s[1]["objective"] - ratio * s[0]["objective"]) / scale, 1 + abs(ratio))
         coarseness = max(1, reference.error / scale / _COARSE)
-        least = _UNCANCELLED * coarseness * min(1, 10 * abs(gain)) * apart
+        # Designs that are all but alike do have the same error.
+        least = _UNCANCELLED * coarseness * min(1, 30 * abs(gain)) * apart
         return Limit(gain, min(apart, max(joint.error, least)) if joint else apart)
 
     def _limit(self, pick: Callable[[Sample], float], size: float) -> Limit | None:
