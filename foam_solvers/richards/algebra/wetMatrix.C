@@ -1,301 +1,45 @@
 #include "wetMatrix.H"
-#include "stopwatch.H"
-#include "sumOverRanks.H"
 
 namespace Foam
 {
 namespace richards
 {
-namespace
-{
-
-//- Four partial sums, since one would wait for each addition in turn
-scalar dot(const UList<scalar>& a, const UList<scalar>& b)
-{
-    scalar sum[4] = {0, 0, 0, 0};
-    label i = 0;
-
-    for (; i + 4 <= a.size(); i += 4)
-    {
-        for (label j = 0; j < 4; ++j)
-        {
-            sum[j] += a[i+j]*b[i+j];
-        }
-    }
-    for (; i < a.size(); ++i)
-    {
-        sum[0] += a[i]*b[i];
-    }
-
-    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
-}
-
-} // End anonymous namespace
-
 
 wetMatrix::wetMatrix(const wetRegion& region)
 :
     diagonal(region.graph().nWithGhosts(), Zero),
     region_(region),
-    transposed_(false),
-    ghostValues_(region.graph().nGhosts(), Zero)
+    wave_(-1)
 {}
 
 
-void wetMatrix::factorise(const bool transposed)
+void wetMatrix::addWide(const scalar* x, const bool transposed, scalar* result) const
 {
-    const stopwatch watch(stopwatch::linearSolves);
-
+    const cellGraph& graph = region_.graph();
     const UList<label>& cells = region_.cells();
-    const UList<link>& links = region_.links();
-    const label nInner = region_.nInner();
-    const label nCells = region_.graph().nCells();
-
-    transposed_ = transposed;
-
-    for (auto* list : {&inversePivot_, &remainder_, &r_, &shadow_, &p_})
+    if (wave_ != region_.wave())
     {
-        list->setSize(cells.size());
+        wave_ = region_.wave();
+        byCell_.setSize(graph.nWithGhosts());
+        byCell_ = 0;
+        product_ = byCell_;
     }
-    for (auto* list : {&v_, &t_, &x_, &swept_})
-    {
-        list->setSize(cells.size());
-    }
-    lower_.setSize(nInner);
-    upper_.setSize(nInner);
 
-    UList<scalar>& pivot = remainder_;
+    std::fill(product_.begin() + graph.nCells(), product_.end(), 0);
     forAll(cells, row)
     {
-        pivot[row] = diagonal[cells[row]];
+        product_[cells[row]] = 0;
+        byCell_[cells[row]] = x[row];
     }
-
-    label i = 0;
+    graph.exchange(byCell_);
+    for (const wideCoupling* one : wide)
+    {
+        one->addProduct(byCell_, transposed, product_);
+    }
     forAll(cells, row)
     {
-        // A closed and saturated region is singular but for rounding
-        const scalar smallest = 1e-14*mag(diagonal[cells[row]]) + ROOTVSMALL;
-        const scalar inverse =
-            1/(mag(pivot[row]) > smallest ? pivot[row] : smallest);
-
-        inversePivot_[row] = inverse;
-        remainder_[row] = diagonal[cells[row]]*inverse - 2;
-
-        for (; i < nInner && links[i].own == cells[row]; ++i)
-        {
-            const label other = region_.row(links[i].nei);
-            pivot[other] += byOwn[i]*inverse*byNei[i];
-            lower_[i] = {row, other, byOwn[i]*inverse};
-        }
+        result[row] += product_[cells[row]];
     }
-
-    // Columns are scaled by the pivots, and so the transpose's rows are
-    for (i = 0; i < nInner; ++i)
-    {
-        const label row = lower_[i].from;
-        const label other = lower_[i].to;
-
-        upper_[i] = {other, row, -byNei[i]*inversePivot_[other]};
-        if (transposed)
-        {
-            std::swap(lower_[i].value, upper_[i].value);
-        }
-    }
-
-    ghosts_.clear();
-    for (i = nInner; i < links.size(); ++i)
-    {
-        const label row = region_.row(links[i].own);
-
-        if (links[i].nei >= nCells && row >= 0)
-        {
-            const scalar value =
-                transposed ? byOwn[i]*inversePivot_[row] : -byNei[i];
-
-            ghosts_.append(coupling{links[i].nei - nCells, row, value});
-        }
-    }
-}
-
-
-void wetMatrix::sweepDown(UList<scalar>& x) const
-{
-    for (const coupling& entry : lower_)
-    {
-        x[entry.to] -= entry.value*x[entry.from];
-    }
-}
-
-
-void wetMatrix::sweepUp(UList<scalar>& x) const
-{
-    forAllReverse(upper_, i)
-    {
-        const coupling& entry = upper_[i];
-        x[entry.to] -= entry.value*x[entry.from];
-    }
-}
-
-
-void wetMatrix::addWide(UList<scalar>& result) const
-{
-    const UList<label>& cells = region_.cells();
-    const label nCells = region_.graph().nCells();
-
-    byCell_.setSize(region_.graph().nWithGhosts());
-    product_.setSize(byCell_.size());
-    byCell_ = 0;
-    product_ = 0;
-
-    forAll(cells, row)
-    {
-        byCell_[cells[row]] = swept_[row]*(transposed_ ? 1 : inversePivot_[row]);
-    }
-    std::copy(ghostValues_.begin(), ghostValues_.end(), &byCell_[0] + nCells);
-
-    wide->addProduct(byCell_, transposed_, product_);
-
-    forAll(cells, row)
-    {
-        result[row] += product_[cells[row]]*(transposed_ ? inversePivot_[row] : 1);
-    }
-}
-
-
-void wetMatrix::apply(const UList<scalar>& x, UList<scalar>& result) const
-{
-    std::copy(x.begin(), x.end(), swept_.begin());
-    sweepUp(swept_);
-
-    forAll(x, row)
-    {
-        result[row] = x[row] + remainder_[row]*swept_[row];
-    }
-
-    region_.graph().exchange
-    (
-        [&](const label cell) -> scalar
-        {
-            const label row = region_.row(cell);
-            if (row < 0)
-            {
-                return 0;
-            }
-            return swept_[row]*(transposed_ ? 1 : inversePivot_[row]);
-        },
-        ghostValues_.data()
-    );
-    for (const coupling& entry : ghosts_)
-    {
-        result[entry.to] += entry.value*ghostValues_[entry.from];
-    }
-    if (wide)
-    {
-        addWide(result);
-    }
-
-    sweepDown(result);
-
-    forAll(x, row)
-    {
-        result[row] += swept_[row];
-    }
-}
-
-
-label wetMatrix::solve
-(
-    UList<scalar>& values,
-    const scalar relativeTolerance,
-    const scalar absoluteTolerance,
-    const label maxIterations
-) const
-{
-    const stopwatch watch(stopwatch::linearSolves);
-
-    forAll(values, row)
-    {
-        r_[row] = values[row]*(transposed_ ? inversePivot_[row] : 1);
-        x_[row] = 0;
-    }
-    sweepDown(r_);
-
-    scalar squared = dot(r_, r_);
-    sumOverRanks(squared);
-
-    const scalar goal =
-        max(sqr(relativeTolerance)*squared, sqr(absoluteTolerance));
-
-    scalar rho = 0;
-    bool restart = true;
-    label iteration = 0;
-
-    while (!(squared <= goal) && ++iteration <= maxIterations)
-    {
-        if (!std::isfinite(squared))
-        {
-            return maxIterations + 1;
-        }
-        if (restart)
-        {
-            std::copy(r_.begin(), r_.end(), shadow_.begin());
-            std::copy(r_.begin(), r_.end(), p_.begin());
-            rho = squared;
-        }
-
-        apply(p_, v_);
-        scalar projection = dot(shadow_, v_);
-        sumOverRanks(projection);
-
-        const scalar alpha = rho/projection;
-        forAll(r_, row)
-        {
-            x_[row] += alpha*p_[row];
-            r_[row] -= alpha*v_[row];
-        }
-
-        squared = dot(r_, r_);
-        sumOverRanks(squared);
-        if (squared <= goal)
-        {
-            break;
-        }
-
-        apply(r_, t_);
-        scalar tr = dot(t_, r_);
-        scalar tt = dot(t_, t_);
-        sumOverRanks(tr, tt);
-
-        const scalar omega = tr/tt;
-        forAll(r_, row)
-        {
-            x_[row] += omega*r_[row];
-            r_[row] -= omega*t_[row];
-        }
-
-        scalar nextRho = dot(shadow_, r_);
-        squared = dot(r_, r_);
-        sumOverRanks(nextRho, squared);
-
-        restart = !(mag(nextRho) > 1e-8*squared && mag(omega) > 1e-8);
-        if (!restart)
-        {
-            const scalar beta = nextRho/rho*alpha/omega;
-            forAll(r_, row)
-            {
-                p_[row] = r_[row] + beta*(p_[row] - omega*v_[row]);
-            }
-            rho = nextRho;
-        }
-    }
-
-    sweepUp(x_);
-    forAll(values, row)
-    {
-        values[row] = x_[row]*(transposed_ ? 1 : inversePivot_[row]);
-    }
-
-    return iteration;
 }
 
 
@@ -324,6 +68,19 @@ void wetMatrix::subtractTransposed
         if (nei >= 0)
         {
             source[nei] += byNei[i]*x[face.own];
+        }
+    }
+
+    if (wide.size())
+    {
+        scalarList product(x.size(), Zero);
+        for (const wideCoupling* one : wide)
+        {
+            one->addProduct(x, true, product);
+        }
+        forAll(region_.cells(), row)
+        {
+            source[row] -= product[region_.cells()[row]];
         }
     }
 }

@@ -1,10 +1,6 @@
 /*---------------------------------------------------------------------------*\
 Description
-    The Jacobian on the wet region, and its linear solver: BiCGStab with a
-    diagonal incomplete LU factorisation on each rank.
-
-    Eisenstat's trick folds the matrix product into the two triangular sweeps.
-    OpenFOAM's own solvers would work on every cell, dormant or not.
+    The Jacobian on the wet region.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_wetMatrix_H
@@ -46,60 +42,27 @@ public:
     DynamicList<scalar> byOwn;
     DynamicList<scalar> byNei;
 
-    const wideCoupling* wide = nullptr;
+    DynamicList<const wideCoupling*> wide;
 
 private:
 
-    struct coupling
-    {
-        label from;
-        label to;
-        scalar value;
-    };
-
     const wetRegion& region_;
 
-    // The factorisation, by row of the region
-    bool transposed_;
-    DynamicList<scalar> inversePivot_;
-    DynamicList<scalar> remainder_;
-    DynamicList<coupling> lower_;
-    DynamicList<coupling> upper_;
-    DynamicList<coupling> ghosts_;
-
-    mutable DynamicList<scalar> r_, shadow_, p_, v_, t_, x_, swept_;
-    mutable scalarList ghostValues_, byCell_, product_;
-
-    void sweepDown(UList<scalar>& x) const;
-    void sweepUp(UList<scalar>& x) const;
-
-    //- Add the wide coupling's part of the preconditioned operator
-    void addWide(UList<scalar>& result) const;
-
-    //- The preconditioned operator
-    void apply(const UList<scalar>& x, UList<scalar>& result) const;
+    // By cell, for the wide couplings, as of one wave of the region
+    mutable scalarList byCell_, product_;
+    mutable label wave_;
 
 public:
 
     explicit wetMatrix(const wetRegion& region);
 
-    //- Prepare to solve with the matrix or its transpose. Residuals are then
-    //  measured in the units of the source, or of the solution, respectively.
-    void factorise(const bool transposed);
+    const wetRegion& region() const { return region_; }
 
-    //- Turn a source, by row, into the solution. Stop at either tolerance on
-    //  the residual's 2-norm, and return the iterations; more than
-    //  maxIterations means that neither was met. Collective.
-    label solve
-    (
-        UList<scalar>& values,
-        const scalar relativeTolerance,
-        const scalar absoluteTolerance,
-        const label maxIterations
-    ) const;
+    //- Add the wide couplings' product; both by row. Collective.
+    void addWide(const scalar* x, const bool transposed, scalar* result) const;
 
-    //- Subtract (the transpose of the links and the diagonal) x from a source;
-    //  x by cell, with ghosts
+    //- Subtract (the transpose) x from a source; x by cell, with ghosts.
+    //  Collective.
     void subtractTransposed(const scalarList& x, UList<scalar>& source) const;
 };
 
