@@ -53,11 +53,13 @@ struct darcyMean
         }
     }
 
-    //- The derivative by the amount of another curve in the mixture
-    scalar by(const curvePoint& own, const curvePoint& nei, scalar dh) const
+    //- The derivative by the amount of a material's curve in the mixture
+    scalar by(const material& one, const scalar from, const scalar to) const
     {
+        const curvePoint own = one(from).conductivity, nei = one(to).conductivity;
         return
-            byMean*meanOverHeads(own, nei, dh).value + byChange*(nei.K - own.K);
+            byMean*meanOverHeads(own, nei, to - from).value
+          + byChange*(nei.K - own.K);
     }
 
 private:

@@ -9,7 +9,7 @@ Description
 #ifndef richards_faceScheme_H
 #define richards_faceScheme_H
 
-#include "porousMedium.H"
+#include "mixture.H"
 #include "selection.H"
 #include "typeInfo.H"
 #include "wetRegion.H"
@@ -49,6 +49,7 @@ public:
     {
         const cellGraph& graph;
         const porousMedium& medium;
+        const mixture& mix;
         const UList<cellState>& state;
     };
 
@@ -56,6 +57,7 @@ protected:
 
     const cellGraph& graph_;
     const porousMedium& medium_;
+    const mixture& mix_;
     const UList<cellState>& state_;
 
 public:
@@ -77,6 +79,7 @@ public:
     :
         graph_(given.graph),
         medium_(given.medium),
+        mix_(given.mix),
         state_(given.state)
     {}
 
@@ -122,11 +125,11 @@ public:
         const bool fromOwner
     ) const = 0;
 
-    //- Of a boundary face that holds a head; byNei is not used
+    //- Of a boundary face that holds a head; byNei is by that head
     virtual conduction toHead(const boundaryFace&, const scalar head) const = 0;
 
 
-    // Derivatives by the densities, added to a list by cell and then material
+    // Derivatives by the weights and the densities, added to a sensitivity
 
         //- Of the links of a region
         virtual void addSensitivity

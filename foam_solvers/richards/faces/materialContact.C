@@ -28,7 +28,7 @@ void materialContact::place(const scalar logRatio)
     {
         return [&, this](const scalar h)
         {
-            return h == one.h ? atCentre : medium_.across(one.cell, normal_, h);
+            return h == one.h ? atCentre : mix_.across(one.cell, normal_, h);
         };
     };
 
@@ -41,7 +41,7 @@ void materialContact::place(const scalar logRatio)
 
 materialContact::materialContact
 (
-    const porousMedium& medium,
+    const mixture& mix,
     const vector& normal,
     const half& own,
     const half& nei,
@@ -49,14 +49,14 @@ materialContact::materialContact
     const scalar guess
 )
 :
-    medium_(medium),
+    mix_(mix),
     normal_(normal),
     own_(own),
     nei_(nei),
     rise_(rise),
     drive_(nei.h - own.h + rise),
-    atOwn_(medium.across(own.cell, normal, own.h)),
-    atNei_(medium.across(nei.cell, normal, nei.h))
+    atOwn_(mix.across(own.cell, normal, own.h)),
+    atNei_(mix.across(nei.cell, normal, nei.h))
 {
     // Newton's method on the logarithm of the ratio of the two flows, which is
     // nearly linear in that of the two shares
@@ -106,11 +106,23 @@ conduction materialContact::flow() const
     const scalar own = ownEffect_/own_.length;
     const scalar nei = (1 - ownEffect_)/nei_.length;
 
+    const auto drift = [this](const half& side, const fallingMean& mean)
+    {
+        return mix_.drift
+        (
+            side.cell,
+            [&](const material& one) { return one.K0(normal_)*mean.by(one); }
+        );
+    };
+    twoSided near = ownMean_.K, far = neiMean_.K;
+    near.byOwn += drift(own_, ownMean_);
+    far.byNei += drift(nei_, neiMean_);
+
     return
     {
-        own*ownShare_*ownMean_.K.value + nei*neiShare_*neiMean_.K.value,
-        own*conduction::of(ownMean_.K, ownShare_*drive_).byOwn,
-        nei*conduction::of(neiMean_.K, neiShare_*drive_).byNei
+        own*ownShare_*near.value + nei*neiShare_*far.value,
+        own*conduction::of(near, ownShare_*drive_).byOwn,
+        nei*conduction::of(far, neiShare_*drive_).byNei
     };
 }
 
@@ -121,17 +133,16 @@ void materialContact::addSensitivity
     scalarList& sensitivity
 ) const
 {
-    const label n = medium_.materials().size();
     const scalar own = worth*ownEffect_*ownShare_/own_.length;
     const scalar nei = worth*(1 - ownEffect_)*neiShare_/nei_.length;
 
-    forAll(medium_.materials(), i)
+    forAll(mix_.conductors(), i)
     {
-        const material& one = medium_.materials()[i];
+        const material& one = *mix_.conductors()[i];
         const scalar K0 = one.K0(normal_);
 
-        sensitivity[own_.cell*n + i] += own*K0*ownMean_.by(one);
-        sensitivity[nei_.cell*n + i] += nei*K0*neiMean_.by(one);
+        mix_.byWeight(sensitivity, own_.cell)[i] += own*K0*ownMean_.by(one);
+        mix_.byWeight(sensitivity, nei_.cell)[i] += nei*K0*neiMean_.by(one);
     }
 }
 

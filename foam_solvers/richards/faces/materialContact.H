@@ -29,7 +29,7 @@ public:
 
 private:
 
-    const porousMedium& medium_;
+    const mixture& mix_;
     const vector& normal_;
     const half own_, nei_;
     const scalar rise_, drive_;
@@ -53,7 +53,7 @@ public:
     //- Solve, from a guess at the ratio of the halves' resistances
     materialContact
     (
-        const porousMedium& medium,
+        const mixture& mix,
         const vector& normal,
         const half& own,
         const half& nei,
@@ -63,7 +63,7 @@ public:
 
     conduction flow() const;
 
-    //- Add the derivatives of worth*K by each cell's densities
+    //- Add the derivatives of worth*K by each cell's weights
     void addSensitivity(const scalar worth, scalarList& sensitivity) const;
 };
 

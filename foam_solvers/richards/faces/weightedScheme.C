@@ -5,7 +5,7 @@ namespace Foam
 namespace richards
 {
 
-weightedScheme::sides weightedScheme::perDensity
+weightedScheme::sides weightedScheme::perWeight
 (
     const label index,
     const material& one
@@ -41,21 +41,32 @@ weightedScheme::sides weightedScheme::perDensity
 
 twoSided weightedScheme::byMaterials(const label index) const
 {
-    const scalar* own = medium_.densities(graph_.links()[index].own);
-    const scalar* nei = medium_.densities(graph_.links()[index].nei);
+    const link& face = graph_.links()[index];
+    const scalar* own = mix_.weights(face.own);
+    const scalar* nei = mix_.weights(face.nei);
     twoSided K{0, 0, 0};
 
-    forAll(medium_.materials(), i)
+    forAll(mix_.conductors(), i)
     {
         if (own[i] != 0 || nei[i] != 0)
         {
-            const sides unit = perDensity(index, medium_.materials()[i]);
+            const sides unit = perWeight(index, *mix_.conductors()[i]);
             K.value += own[i]*unit.own.value + nei[i]*unit.nei.value;
             K.byOwn += own[i]*unit.own.byOwn + nei[i]*unit.nei.byOwn;
             K.byNei += own[i]*unit.own.byNei + nei[i]*unit.nei.byNei;
         }
     }
 
+    K.byOwn += mix_.drift
+    (
+        face.own,
+        [&](const material& one) { return perWeight(index, one).own.value; }
+    );
+    K.byNei += mix_.drift
+    (
+        face.nei,
+        [&](const material& one) { return perWeight(index, one).nei.value; }
+    );
     return K;
 }
 
@@ -78,23 +89,31 @@ conduction weightedScheme::toHead
     const scalar head
 ) const
 {
-    const scalar* rho = medium_.densities(face.cell);
+    const scalar* weight = mix_.weights(face.cell);
     const scalar h = state_[face.cell].h;
     const scalar drive = head - h + face.rise;
     twoSided K{0, 0, 0};
 
-    forAll(medium_.materials(), i)
+    forAll(mix_.conductors(), i)
     {
-        if (rho[i] != 0)
+        if (weight[i] != 0)
         {
-            const material& one = medium_.materials()[i];
-            const sloped relative = atBoundary(one, h, head, drive > 0);
-
-            K.value += rho[i]*one.K0(face.normal)*relative.value;
-            K.byOwn += rho[i]*one.K0(face.normal)*relative.slope;
+            const material& one = *mix_.conductors()[i];
+            const scalar K0 = weight[i]*one.K0(face.normal);
+            const twoSided relative = atBoundary(one, h, head, drive > 0);
+            K.value += K0*relative.value;
+            K.byOwn += K0*relative.byOwn;
+            K.byNei += K0*relative.byNei;
         }
     }
-
+    K.byOwn += mix_.drift
+    (
+        face.cell,
+        [&](const material& one)
+        {
+            return one.K0(face.normal)*atBoundary(one, h, head, drive > 0).value;
+        }
+    );
     return conduction::of(K, drive);
 }
 
@@ -107,15 +126,14 @@ void weightedScheme::addSensitivity
     scalarList& sensitivity
 ) const
 {
-    const label n = medium_.materials().size();
     const scalar h = state_[face.cell].h;
     const scalar drive = head - h + face.rise;
 
-    forAll(medium_.materials(), i)
+    forAll(mix_.conductors(), i)
     {
-        const material& one = medium_.materials()[i];
+        const material& one = *mix_.conductors()[i];
 
-        sensitivity[face.cell*n + i] +=
+        mix_.byWeight(sensitivity, face.cell)[i] +=
             worth*drive*one.K0(face.normal)
            *atBoundary(one, h, head, drive > 0).value;
     }
@@ -129,8 +147,7 @@ void weightedScheme::addSensitivity
     scalarList& sensitivity
 ) const
 {
-    const PtrList<material>& materials = medium_.materials();
-    const label n = materials.size();
+    const UList<const material*>& curves = mix_.conductors();
 
     scalarList byCell(byCells_ ? state_.size() : 0, Zero);
 
@@ -147,11 +164,11 @@ void weightedScheme::addSensitivity
             continue;
         }
 
-        forAll(materials, i)
+        forAll(curves, i)
         {
-            const sides unit = perDensity(region.linkIndices()[j], materials[i]);
-            sensitivity[face.own*n + i] += byK*unit.own.value;
-            sensitivity[face.nei*n + i] += byK*unit.nei.value;
+            const sides unit = perWeight(region.linkIndices()[j], *curves[i]);
+            mix_.byWeight(sensitivity, face.own)[i] += byK*unit.own.value;
+            mix_.byWeight(sensitivity, face.nei)[i] += byK*unit.nei.value;
         }
     }
 
@@ -159,13 +176,13 @@ void weightedScheme::addSensitivity
     {
         if (byCell[cell] != 0)
         {
-            medium_.forMaterials<true>
+            mix_.forConductors<true>
             (
                 cell,
                 state_[cell].h,
                 [&](label i, const material& one, const material::sample& at)
                 {
-                    sensitivity[cell*n + i] +=
+                    mix_.byWeight(sensitivity, cell)[i] +=
                         byCell[cell]*one.K0().xx()*at.conductivity.K;
                 }
             );

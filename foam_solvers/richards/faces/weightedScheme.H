@@ -23,9 +23,9 @@ class weightedScheme : public faceScheme
     //- Whether the cells' own conductivities are all that a face needs
     const bool byCells_;
 
-    //- One material's K on a link, for a unit density on each side
+    //- One material's K on a link, for a unit weight on each side
     struct sides { twoSided own, nei; };
-    sides perDensity(const label index, const material& one) const;
+    sides perWeight(const label index, const material& one) const;
 
     twoSided byMaterials(const label index) const;
 
@@ -33,8 +33,9 @@ protected:
 
     virtual scalar ownWeight(const link& face, const scalar drive) const = 0;
 
-    //- One material's relative K on a boundary face, by its cell's head h
-    virtual sloped atBoundary
+    //- One material's relative K on a boundary face, by its cell's head h and
+    //  by the boundary's
+    virtual twoSided atBoundary
     (
         const material& one,
         const scalar h,
@@ -42,15 +43,13 @@ protected:
         const bool inwards
     ) const = 0;
 
-    static sloped meanToHead(const material& one, scalar h, scalar head)
+    static twoSided meanToHead(const material& one, scalar h, scalar head)
     {
-        const twoSided mean =
-            meanOverHeads(one(h).conductivity, one(head).conductivity, head - h);
-
-        return {mean.value, mean.byOwn};
+        return meanOverHeads(one(h).conductivity, one(head).conductivity, head - h);
     }
 
-    //- For a scheme to call with its ownWeight, which is then inlined
+    //- With the owner's weight
+    __attribute__((always_inline))
     conduction weighted(const link& face, label index, const scalar w) const
     {
         if (!byCells_)
@@ -90,6 +89,39 @@ public:
     (
         const boundaryFace&, scalar head, scalar worth, scalarList&
     ) const override;
+};
+
+//- For a scheme whose Scheme::weight(face, drive) is then inlined
+template<class Scheme>
+class weightedBy : public weightedScheme
+{
+    scalar ownWeight(const link& face, const scalar drive) const final
+    {
+        return Scheme::weight(face, drive);
+    }
+
+public:
+
+    using weightedScheme::weightedScheme;
+
+    conduction across(const link& face, const label index) const final
+    {
+        return weighted(face, index, Scheme::weight(face, drive(face)));
+    }
+
+    void acrossEach
+    (
+        const UList<link>& faces,
+        const label* indices,
+        conduction* __restrict__ through
+    ) const final
+    {
+        forAll(faces, i)
+        {
+            const scalar weight = Scheme::weight(faces[i], drive(faces[i]));
+            through[i] = weighted(faces[i], indices[i], weight);
+        }
+    }
 };
 
 } // End namespace richards

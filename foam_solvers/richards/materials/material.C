@@ -107,6 +107,9 @@ void roundCusp
 } // End anonymous namespace
 
 
+constexpr scalar material::ovenDry;
+
+
 material::material
 (
     const word& name,
@@ -117,12 +120,12 @@ material::material
 :
     name_(name),
     porosity_(dict.get<scalar>("porosity")),
+    residual_(dict.get<scalar>("residualSaturation")),
     K0_(dict.get<symmTensor>("K0")),
     compressibility_(dict.getOrDefault<scalar>("specificStorage", 0)/porosity_),
     table_(nIntervals),
     nodePotential_(nIntervals + 1, Zero)
 {
-    const scalar residual = dict.get<scalar>("residualSaturation");
     const auto retention = retentionLaw::New(dict.subDict("retention"));
     const auto law = conductivityLaw::New(dict.subDict("conductivity"));
 
@@ -130,8 +133,7 @@ material::material
     const scalar negligible = 1e-60;
 
     // Under some laws the residual liquid conducts, and would drain from an
-    // empty cell for ever. Nothing flows at a suction beyond this [m].
-    const scalar ovenDry = 1e5;
+    // empty cell for ever. So the conductivity fades where it is oven-dry.
 
     scalarList saturation(nIntervals + 1);
     scalarList conductivity(nIntervals + 1);
@@ -139,7 +141,7 @@ material::material
     {
         const scalar h = i ? -suction(i) : -ROOTVSMALL;
         const scalar Se = max(retention->effectiveSaturation(h), negligible);
-        saturation[i] = residual + (1 - residual)*Se;
+        saturation[i] = residual_ + (1 - residual_)*Se;
         conductivity[i] = max
         (
             law->relative({h, Se, saturation[i], *retention})
@@ -158,6 +160,54 @@ material::material
 
     roundCusp(conductivity, saturation, cellHeight);
 
+    tabulate(saturation, conductivity);
+
+    const dictionary memories(dict.subOrEmptyDict("memories"));
+    for (const word& key : memories.toc())
+    {
+        memories_.append(materialMemory::New(memories.subDict(key)).ptr());
+        if (memories_.last().dryingRatio() > 1)
+        {
+            drying_.reset(new material(*this, memories_.last().dryingRatio()));
+        }
+    }
+    if (memories_.size() > mostMemories)
+    {
+        FatalIOErrorInFunction(dict)
+            << "A material has at most " << mostMemories << " memories"
+            << exit(FatalIOError);
+    }
+}
+
+
+material::material(const material& wetting, const scalar ratio)
+:
+    name_(wetting.name_),
+    porosity_(wetting.porosity_),
+    residual_(wetting.residual_),
+    K0_(wetting.K0_),
+    compressibility_(wetting.compressibility_),
+    table_(nIntervals),
+    nodePotential_(nIntervals + 1, Zero)
+{
+    scalarList saturation(nIntervals + 1);
+    scalarList conductivity(nIntervals + 1);
+    forAll(saturation, i)
+    {
+        const sample at = wetting(-suction(i)/ratio);
+        saturation[i] = at.saturation.value;
+        conductivity[i] = at.conductivity.K;
+    }
+    tabulate(saturation, conductivity);
+}
+
+
+void material::tabulate
+(
+    const scalarList& saturation,
+    const scalarList& conductivity
+)
+{
     const scalarList saturationSlopes(monotoneSlopes(saturation));
     const scalarList conductivitySlopes(monotoneSlopes(conductivity));
 

@@ -10,7 +10,9 @@ Description
 #ifndef richards_material_H
 #define richards_material_H
 
+#include "PtrList.H"
 #include "caseUnits.H"
+#include "materialMemory.H"
 #include "scalarList.H"
 #include "suctionGrid.H"
 #include "symmTensor.H"
@@ -62,15 +64,24 @@ inline twoSided meanOverHeads
     const scalar dh
 )
 {
-    // Where the two ends all but agree, the difference of potentials is noise
-    const scalar change = mag(nei.K - own.K);
+    // Where the two ends all but agree, the difference of potentials is noise,
+    // and more so above a long plateau of K. The cubic through them serves then.
+    const scalar change = nei.K - own.K;
     if
     (
-        change <= 1e-5*own.K
-     && (change == 0 || mag(dh)*own.K <= 1e-5*own.potential)
+        change == 0
+     || (
+            sqr(change)*mag(dh) <= 1e-12*own.potential*own.K
+         && mag(dh)*(own.slope + nei.slope) <= 0.02*own.K
+        )
     )
     {
-        return {(own.K + nei.K)/2, own.slope/2, nei.slope/2};
+        return
+        {
+            (own.K + nei.K)/2 + dh*(own.slope - nei.slope)/12,
+            own.slope/3 + nei.slope/6,
+            own.slope/6 + nei.slope/3
+        };
     }
 
     const scalar perHead = 1/dh;
@@ -107,6 +118,9 @@ class material
 {
 public:
 
+    //- No liquid moves at a suction beyond this [m]
+    static constexpr scalar ovenDry = 1e5;
+
     struct sample
     {
         sloped saturation;          // with the specific storage where h > 0
@@ -123,6 +137,7 @@ private:
 
     word name_;
     scalar porosity_;
+    scalar residual_;
 
     //- Saturated conductivity [m/s]
     symmTensor K0_;
@@ -134,6 +149,18 @@ private:
 
     //- Integral of the relative conductivity from the dry end to each node [m]
     scalarList nodePotential_;
+
+    //- In the order in which they act
+    PtrList<materialMemory> memories_;
+
+    //- Its main drying curves, if they are not the same
+    autoPtr<material> drying_;
+
+    //- From the values at the nodes
+    void tabulate(const scalarList& saturation, const scalarList& conductivity);
+
+    //- The same curves at a multiple of the suction
+    material(const material& wetting, const scalar ratio);
 
 public:
 
@@ -149,6 +176,9 @@ public:
 
     const word& name() const { return name_; }
     scalar porosity() const { return porosity_; }
+    scalar residual() const { return residual_; }
+    const PtrList<materialMemory>& memories() const { return memories_; }
+    const material& drying() const { return drying_ ? *drying_ : *this; }
     const symmTensor& K0() const { return K0_; }
 
     //- Across a face with this normal

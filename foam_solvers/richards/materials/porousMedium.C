@@ -26,15 +26,22 @@ Foam::richards::porousMedium::porousMedium
         );
     }
 
+    setDensities(densities);
+}
+
+
+void Foam::richards::porousMedium::setDensities(const List<scalarList>& densities)
+{
+    porosity_ = 0;
     forAll(porosity_, cell)
     {
         scalar total = 0;
         bool negative = false;
 
-        forAll(names, i)
+        forAll(materials_, i)
         {
             const scalar rho = densities[i][cell];
-            densities_[cell*names.size() + i] = rho;
+            densities_[cell*materials_.size() + i] = rho;
             porosity_[cell] += rho*materials_[i].porosity();
             total += rho;
             negative = negative || rho < 0;

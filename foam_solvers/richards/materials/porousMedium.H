@@ -49,7 +49,10 @@ public:
         const caseUnits& units
     );
 
+    void setDensities(const List<scalarList>& densities);
+
     const PtrList<material>& materials() const { return materials_; }
+    label nCells() const { return porosity_.size(); }
     scalar porosity(const label cell) const { return porosity_[cell]; }
 
     const scalar* densities(const label cell) const
@@ -81,25 +84,15 @@ public:
     //- The saturated conductivity of a cell's mixture [m/s]
     symmTensor K0(const label cell) const;
 
-    //- The conductivity of a cell's mixture across a face, at any head
-    curvePoint across(const label cell, const vector& n, const scalar h) const
+    //- From the porosity and the mean saturation
+    static sloped content(const scalar phi, const sloped& theta, const scalar h)
     {
-        const scalar* rho = densities(cell);
-        curvePoint K{0, 0, 0};
-
-        forMaterials<false>
-        (
-            cell,
-            h,
-            [&](const label i, const material& one, const material::sample& at)
-            {
-                K.add(rho[i]*one.K0(n), at.conductivity);
-            }
-        );
-
-        return K;
+        const scalar traceSlope = h > -1 ? wetTrace : dryTrace;
+        const scalar trace = traceSlope*(h + 1) - wetTrace;
+        return {phi*theta.value + trace, phi*theta.slope + traceSlope};
     }
 
+    //- Of a cell whose materials have no memory
     sample operator()(const label cell, const scalar h) const
     {
         const scalar* rho = densities(cell);
@@ -118,11 +111,7 @@ public:
             }
         );
 
-        const scalar phi = porosity_[cell];
-        const scalar traceSlope = h > -1 ? wetTrace : dryTrace;
-        const scalar trace = traceSlope*(h + 1) - wetTrace;
-
-        return {{phi*theta.value + trace, phi*theta.slope + traceSlope}, K};
+        return {content(porosity_[cell], theta, h), K};
     }
 };
 

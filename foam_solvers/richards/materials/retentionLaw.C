@@ -18,7 +18,7 @@ autoPtr<retentionLaw> retentionLaw::New(const dictionary& dict)
 scalar retentionLaw::mualemIntegral(const scalar) const
 {
     FatalErrorInFunction
-        << "The mualem conductivity has no closed form for " << type()
+        << "The mualem conductivity is not defined for " << type()
         << " retention. Choose another conductivity law" << exit(FatalError);
 
     return 0;

@@ -9,14 +9,9 @@ namespace faceSchemes
 {
 
 //- Each side's mean over the heads between the cells, interpolated
-class integral final : public weightedScheme
+class integral final : public weightedBy<integral>
 {
-    scalar ownWeight(const link& face, const scalar) const override
-    {
-        return face.weight;
-    }
-
-    sloped atBoundary
+    twoSided atBoundary
     (
         const material& one,
         const scalar h,
@@ -33,12 +28,12 @@ public:
 
     explicit integral(const context& given)
     :
-        weightedScheme(given, true)
+        weightedBy(given, true)
     {}
 
-    conduction across(const link& face, const label index) const override
+    static scalar weight(const link& face, const scalar)
     {
-        return weighted(face, index, ownWeight(face, drive(face)));
+        return face.weight;
     }
 };
 

@@ -9,14 +9,9 @@ namespace faceSchemes
 {
 
 //- Interpolated between the cells, as in Wein et al.
-class linear final : public weightedScheme
+class linear final : public weightedBy<linear>
 {
-    scalar ownWeight(const link& face, const scalar) const override
-    {
-        return face.weight;
-    }
-
-    sloped atBoundary
+    twoSided atBoundary
     (
         const material& one,
         const scalar h,
@@ -24,19 +19,25 @@ class linear final : public weightedScheme
         const bool inwards
     ) const override
     {
-        const scalar atHead = one(head).conductivity.K;
+        const curvePoint atHead = one(head).conductivity;
         if (inwards)
         {
-            return {atHead, 0};
+            return {atHead.K, 0, atHead.slope};
         }
 
         // At its own head a boundary far drier than its cell would seal itself.
         // So outflow turns smoothly to the mean, once that is many times larger.
-        const sloped mean = meanToHead(one, h, head);
-        const scalar gap = max(1 - atHead/mean.value, scalar(0));
+        const twoSided mean = meanToHead(one, h, head);
+        const scalar gap = max(1 - atHead.K/mean.value, scalar(0));
         const scalar turned = sqr(pow4(gap));
 
-        return {atHead + turned*gap*mean.value, turned*(9 - 8*gap)*mean.slope};
+        const scalar byMean = turned*(9 - 8*gap);
+        return
+        {
+            atHead.K + turned*gap*mean.value,
+            byMean*mean.byOwn,
+            byMean*mean.byNei + (1 - 9*turned)*atHead.slope
+        };
     }
 
 public:
@@ -45,12 +46,12 @@ public:
 
     explicit linear(const context& given)
     :
-        weightedScheme(given, false)
+        weightedBy(given, false)
     {}
 
-    conduction across(const link& face, const label index) const override
+    static scalar weight(const link& face, const scalar)
     {
-        return weighted(face, index, ownWeight(face, drive(face)));
+        return face.weight;
     }
 };
 

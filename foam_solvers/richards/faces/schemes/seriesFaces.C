@@ -17,11 +17,11 @@ namespace faceSchemes
 //  over both cells' heads; that turns into the contact as they become unlike.
 class series final : public faceScheme
 {
-    //- Where both cells have one mixture, whose anisotropy does not change with
-    //  the head: its K across the link over that along x. Else 0.
+    //- Where both cells have one mixture, without memories or an anisotropy that
+    //  changes with the head: its K across the link over that along x. Else 0.
     scalarList scale_;
 
-    //- Each material's curve at each cell's head, for the sensitivities
+    //- Each conductor's curve at each cell's head, for the sensitivities
     mutable List<curvePoint> points_;
 
     //- The two mixtures over both cells' heads, and their harmonic mean
@@ -58,18 +58,33 @@ class series final : public faceScheme
         }
     };
 
-    darcyMean meanOf(const label cell, const link& face, const label index) const
+    //- Of one cell's mixture. Its own head is the first, or else the second.
+    darcyMean meanOf
+    (
+        const label cell,
+        const bool first,
+        const vector& normal,
+        const scalar from,
+        const scalar to,
+        const scalar rise
+    ) const
     {
-        const vector& normal = graph_.normals()[index];
-        const scalar hOwn = state_[face.own].h, hNei = state_[face.nei].h;
-
-        return darcyMean
+        darcyMean mean
         (
-            medium_.across(cell, normal, hOwn),
-            medium_.across(cell, normal, hNei),
-            hNei - hOwn,
-            face.rise
+            mix_.across(cell, normal, from),
+            mix_.across(cell, normal, to),
+            to - from,
+            rise
         );
+        (first ? mean.K.byOwn : mean.K.byNei) += mix_.drift
+        (
+            cell,
+            [&](const material& one)
+            {
+                return one.K0(normal)*mean.by(one, from, to);
+            }
+        );
+        return mean;
     }
 
     //- Along x, for a link with a scale
@@ -94,9 +109,13 @@ class series final : public faceScheme
 
     pair pairOf(const link& face, const label index) const
     {
+        const vector& normal = graph_.normals()[index];
+        const scalar hOwn = state_[face.own].h, hNei = state_[face.nei].h;
         return pair
         (
-            face, meanOf(face.own, face, index), meanOf(face.nei, face, index)
+            face,
+            meanOf(face.own, true, normal, hOwn, hNei, face.rise),
+            meanOf(face.nei, false, normal, hOwn, hNei, face.rise)
         );
     }
 
@@ -104,7 +123,7 @@ class series final : public faceScheme
     {
         return materialContact
         (
-            medium_,
+            mix_,
             graph_.normals()[index],
             {face.own, state_[face.own].h, 1 - face.weight},
             {face.nei, state_[face.nei].h, face.weight},
@@ -158,13 +177,7 @@ class series final : public faceScheme
     {
         const scalar h = state_[face.cell].h;
 
-        return darcyMean
-        (
-            medium_.across(face.cell, face.normal, h),
-            medium_.across(face.cell, face.normal, head),
-            head - h,
-            face.rise
-        );
+        return meanOf(face.cell, true, face.normal, h, head, face.rise);
     }
 
     //- Of the contact and of its weight. Returns the worth of the pair's K.
@@ -186,16 +199,15 @@ class series final : public faceScheme
         const materialContact contact(contactOf(face, index, p));
         contact.addSensitivity(byK*w.value, sensitivity);
 
-        const label n = medium_.materials().size();
         const scalar byDistance = byK*w.slope*(contact.flow().K - p.K);
 
-        for (label i = 0; i < n; ++i)
+        forAll(medium_.materials(), i)
         {
             const scalar gap =
                 medium_.densities(face.own)[i] - medium_.densities(face.nei)[i];
 
-            sensitivity[face.own*n + i] += byDistance*gap;
-            sensitivity[face.nei*n + i] -= byDistance*gap;
+            mix_.byDensity(sensitivity, face.own)[i] += byDistance*gap;
+            mix_.byDensity(sensitivity, face.nei)[i] -= byDistance*gap;
         }
 
         return byK*(1 - w.value);
@@ -203,10 +215,10 @@ class series final : public faceScheme
 
     void samplePoints(const wetRegion& region) const
     {
-        const label n = medium_.materials().size();
+        const label n = mix_.conductors().size();
         const auto sample = [&](const label cell)
         {
-            medium_.forMaterials<true>
+            mix_.forConductors<true>
             (
                 cell,
                 state_[cell].h,
@@ -243,7 +255,11 @@ public:
             const link& face = graph_.links()[index];
             const scalar* own = medium_.densities(face.own);
 
-            if (!std::equal(own, own + n, medium_.densities(face.nei)))
+            if
+            (
+                mix_.remembers(face.own)
+             || !std::equal(own, own + n, medium_.densities(face.nei))
+            )
             {
                 continue;
             }
@@ -348,17 +364,14 @@ public:
         scalarList& sensitivity
     ) const override
     {
-        const label n = medium_.materials().size();
         const scalar h = state_[face.cell].h;
         const darcyMean mean = meanToHead(face, head);
-
-        forAll(medium_.materials(), i)
+        forAll(mix_.conductors(), i)
         {
-            const material& one = medium_.materials()[i];
-
-            sensitivity[face.cell*n + i] +=
+            const material& one = *mix_.conductors()[i];
+            mix_.byWeight(sensitivity, face.cell)[i] +=
                 worth*(head - h + face.rise)*one.K0(face.normal)
-               *mean.by(one(h).conductivity, one(head).conductivity, head - h);
+               *mean.by(one, h, head);
         }
     }
 
@@ -369,7 +382,7 @@ public:
         scalarList& sensitivity
     ) const override
     {
-        const label n = medium_.materials().size();
+        const label n = mix_.conductors().size();
         samplePoints(region);
 
         forAll(worth, j)
@@ -402,11 +415,11 @@ public:
                 const curvePoint& b = points_[face.nei*n + i];
                 const scalar mean = meanOverHeads(a, b, dh).value;
                 const scalar K0 =
-                    medium_.materials()[i].K0(graph_.normals()[index]);
+                    mix_.conductors()[i]->K0(graph_.normals()[index]);
 
-                sensitivity[face.own*n + i] +=
+                mix_.byWeight(sensitivity, face.own)[i] +=
                     own*K0*(p.own.byMean*mean + p.own.byChange*(b.K - a.K));
-                sensitivity[face.nei*n + i] +=
+                mix_.byWeight(sensitivity, face.nei)[i] +=
                     nei*K0*(p.nei.byMean*mean + p.nei.byChange*(b.K - a.K));
             }
         }

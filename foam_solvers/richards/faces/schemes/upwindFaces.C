@@ -9,14 +9,9 @@ namespace faceSchemes
 {
 
 //- That of the side with the higher total head
-class upwind final : public weightedScheme
+class upwind final : public weightedBy<upwind>
 {
-    scalar ownWeight(const link&, const scalar drive) const override
-    {
-        return drive < 0;
-    }
-
-    sloped atBoundary
+    twoSided atBoundary
     (
         const material& one,
         const scalar h,
@@ -26,7 +21,7 @@ class upwind final : public weightedScheme
     {
         const curvePoint upstream = one(inwards ? head : h).conductivity;
 
-        return {upstream.K, inwards ? 0 : upstream.slope};
+        return {upstream.K, !inwards*upstream.slope, inwards*upstream.slope};
     }
 
 public:
@@ -35,12 +30,12 @@ public:
 
     explicit upwind(const context& given)
     :
-        weightedScheme(given, false)
+        weightedBy(given, false)
     {}
 
-    conduction across(const link& face, const label index) const override
+    static scalar weight(const link&, const scalar drive)
     {
-        return weighted(face, index, ownWeight(face, drive(face)));
+        return drive < 0;
     }
 };
 
