@@ -1,6 +1,6 @@
 /*---------------------------------------------------------------------------*\
 Description
-    Sums over all ranks, two to a message.
+    Sums over all ranks, several to a message.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_sumOverRanks_H
@@ -8,6 +8,7 @@ Description
 
 #include "Pstream.H"
 #include "PstreamReduceOps.H"
+#include "scalarField.H"
 #include "vector2D.H"
 
 namespace Foam
@@ -27,6 +28,11 @@ inline void sumOverRanks(scalar& a, scalar& b)
     reduce(both, sumOp<vector2D>());
     a = both.x();
     b = both.y();
+}
+
+inline void sumOverRanks(scalarField& values)
+{
+    reduce(values, sumOp<scalarField>());
 }
 
 } // End namespace richards

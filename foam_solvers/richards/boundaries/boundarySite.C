@@ -10,15 +10,10 @@ faceInflow boundarySite::underHead(const scalar head) const
     const conduction through = scheme_.toHead(face_, head);
     const scalar drive = head - at_.state[face_.cell].h + face_.rise;
 
-    faceInflow flow
-    {
-        faceInflow::head,
-        head,
-        face_.shape*through.K*drive,
-        face_.shape*(exactSlope_ ? through.byOwn : -through.K),
-        false,
-        {1, 0, 0}
-    };
+    faceInflow flow(faceInflow::head, face_.shape*through.K*drive);
+    flow.boundaryHead = head;
+    flow.slope = face_.shape*(exactSlope_ ? through.byOwn : -through.K);
+    flow.byHead = face_.shape*through.byNei;
 
     if (skew_)
     {
@@ -40,20 +35,25 @@ faceInflow boundarySite::underHead(const scalar head) const
 
 faceInflow boundarySite::underGravity() const
 {
-    const scalar* rho = at_.medium.densities(face_.cell);
-    faceInflow flow{faceInflow::gravity, 0, 0, 0, false, {1, 0, 0}};
-
-    at_.medium.forMaterials<false>
+    const scalar* weight = at_.mix.weights(face_.cell);
+    const scalar h = at_.state[face_.cell].h;
+    faceInflow flow(faceInflow::gravity);
+    flow.slope = at_.mix.drift
     (
         face_.cell,
-        at_.state[face_.cell].h,
+        [&](const material& one) { return drainage(one)*one(h).conductivity.K; }
+    );
+    at_.mix.forConductors<false>
+    (
+        face_.cell,
+        h,
         [&](const label i, const material& one, const material::sample& at)
         {
-            flow.value += rho[i]*drainage(one)*at.conductivity.K;
-            flow.slope += rho[i]*drainage(one)*at.conductivity.slope*exactSlope_;
+            flow.value += weight[i]*drainage(one)*at.conductivity.K;
+            flow.slope += weight[i]*drainage(one)*at.conductivity.slope;
         }
     );
-
+    flow.slope *= exactSlope_;
     return flow;
 }
 
@@ -65,7 +65,6 @@ void boundarySite::addSensitivity
     scalarList& sensitivity
 ) const
 {
-    const label n = at_.medium.materials().size();
 
     if (flow.by == faceInflow::head)
     {
@@ -76,13 +75,13 @@ void boundarySite::addSensitivity
     }
     else if (flow.by == faceInflow::gravity)
     {
-        at_.medium.forMaterials<true>
+        at_.mix.forConductors<true>
         (
             face_.cell,
             at_.state[face_.cell].h,
             [&](const label i, const material& one, const material::sample& at)
             {
-                sensitivity[face_.cell*n + i] +=
+                at_.mix.byWeight(sensitivity, face_.cell)[i] +=
                     worth*drainage(one)*at.conductivity.K;
             }
         );

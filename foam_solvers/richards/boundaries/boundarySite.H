@@ -31,6 +31,26 @@ struct faceInflow
     //- Under a head: how the value follows from its parts
     outflowLimit::slopes parts;
 
+    //- Under a head: the two-point flow's derivative by it [m2/s]
+    scalar byHead;
+
+    //- Whether it takes less than is offered, and what runs off then [m3/s]
+    bool overflows;
+    scalar runOff;
+
+    faceInflow(const driver kind = prescribed, const scalar inflow = 0)
+    :
+        by(kind),
+        boundaryHead(0),
+        value(inflow),
+        slope(0),
+        switches(false),
+        parts{1, 0, 0},
+        byHead(0),
+        overflows(false),
+        runOff(0)
+    {}
+
     faceInflow switching() const
     {
         faceInflow flow(*this);
@@ -99,7 +119,7 @@ public:
     //- Of a given inflow [m3/s]
     faceInflow underInflow(const scalar inflow) const
     {
-        return {faceInflow::prescribed, 0, inflow, 0, false, {1, 0, 0}};
+        return faceInflow(faceInflow::prescribed, inflow);
     }
 
     faceInflow underHead(const scalar head) const;
@@ -113,7 +133,7 @@ public:
         return (flow.value < 0 ? flow : underInflow(0)).switching();
     }
 
-    //- Add the derivatives of worth*(its two-point part) by the densities
+    //- Add the derivatives of worth*(its two-point part) by the weights
     void addSensitivity
     (
         const faceInflow& flow,

@@ -11,6 +11,10 @@ Foam::richards::flowPhase::breakpoints() const
     {
         all.append(condition.breakpoints());
     }
+    for (const cellSink& sink : sinks)
+    {
+        all.append(sink.breakpoints());
+    }
     std::sort
     (
         all.begin(),

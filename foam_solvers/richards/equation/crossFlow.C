@@ -12,6 +12,9 @@ namespace
 //  so that the flows are continuous as it switches. It is then given little say.
 constexpr scalar switchingWeight = 0.1;
 
+//- The flow under a pond is not known yet. Its face only keeps the fit regular.
+constexpr scalar pondWeight = 1e-4;
+
 } // End anonymous namespace
 
 
@@ -19,9 +22,13 @@ sloped crossFlow::supply
 (
     const label cell,
     const material& one,
-    const curvePoint& at
+    const curvePoint& wetting
 ) const
 {
+    const curvePoint at =
+        &one.drying() == &one
+      ? wetting
+      : one.drying()(at_.state[cell].h).conductivity;
     return
     {
         one.largestK0()*(at.K + at.potential*thinness_[cell]),
@@ -57,6 +64,7 @@ void crossFlow::fit(skewedCell& one, const wetMatrix& matrix)
         {
             face.t = 0;
             face.inflow = 0;
+            face.fitted *= openingOf(face) == underPond ? pondWeight : 1;
         }
 
         const vector row = face.row();
@@ -151,8 +159,9 @@ void crossFlow::correctLinks(scalarList& inflow, wetMatrix& matrix)
             state.by.twoPoint*matrix.byNei[i] + byShare*state.share.byNei
           + max(bySupply, scalar(0))*supply_[face.nei].slope;
 
-        inflow[face.own] += limited.flow - state.flow;
-        inflow[face.nei] -= limited.flow - state.flow;
+        state.cross = limited.flow - state.flow;
+        inflow[face.own] += state.cross;
+        inflow[face.nei] -= state.cross;
         matrix.diagonal[face.own] -= byOwn - matrix.byOwn[i];
         matrix.diagonal[face.nei] += byNei - matrix.byNei[i];
         matrix.byOwn[i] = byOwn;
@@ -214,6 +223,7 @@ void crossFlow::correct
 (
     const scalar time,
     const bool exact,
+    const labelList& pondedPatches,
     UList<openFace>& open,
     scalarList& inflow,
     wetMatrix& matrix
@@ -221,7 +231,14 @@ void crossFlow::correct
 {
     time_ = time;
 
-    opening_ = -1;
+    opening_ = closed;
+    for (const label patch : pondedPatches)
+    {
+        for (const boundaryFace& face : graph_.patchFaces(patch))
+        {
+            opening_[face.face - graph_.mesh().nInternalFaces()] = underPond;
+        }
+    }
     twoPoint_.setSize(open.size());
     forAll(open, i)
     {

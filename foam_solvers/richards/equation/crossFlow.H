@@ -80,6 +80,7 @@ class crossFlow : public wideCoupling
         label place;    // among the region's links
         bool skewed;
         scalar flow;    // two-point
+        scalar cross;   // what is added to it
         twoSided share; // of the owner
         scalar ownMissed, neiMissed;
         outflowLimit::slopes by;
@@ -94,7 +95,8 @@ class crossFlow : public wideCoupling
     DynamicList<side> sides_;
     List<linkState> links_;
 
-    //- For each boundary face, its place among the open faces, or -1
+    //- For each boundary face, its place among the open faces, or one of these
+    enum { closed = -1, underPond = -2 };
     labelList opening_;
 
     //- Of each cell and ghost: 1/(its least distance from a face), its supply
@@ -125,7 +127,8 @@ class crossFlow : public wideCoupling
         return one.index < 0 ? opening_[-1 - one.index] : -1;
     }
 
-    //- A cell's supply for each unit of one material's density [m/s]
+    //- A cell's supply for each unit of one material's density, on its main
+    //  drying curve and unblocked [m/s]
     sloped supply(const label cell, const material&, const curvePoint&) const;
 
     void fit(skewedCell& one, const wetMatrix& matrix);
@@ -166,10 +169,17 @@ public:
     (
         const scalar time,
         const bool exact,
+        const labelList& pondedPatches,
         UList<openFace>& open,
         scalarList& inflow,
         wetMatrix& matrix
     );
+
+    //- Into the owner of a link of the graph, beyond its two-point flow [m3/s]
+    scalar beyondTwoPoint(const label index) const
+    {
+        return corrected(graph_.links()[index], index) ? links_[index].cross : 0;
+    }
 
     //- The flow that the limit held back, and all that crossed links [m3/s]
     const vector2D& limitedFlow() const { return limitedFlow_; }
@@ -180,8 +190,7 @@ public:
     void addAdjointResidual
     (
         const UList<openFace>& open,
-        const scalarList& multiplier,
-        const scalarList& patchWeights,
+        const scalarList& accountWeights,
         UList<scalar>& source
     ) const;
 

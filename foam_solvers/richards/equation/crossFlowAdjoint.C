@@ -9,13 +9,12 @@ namespace richards
 void crossFlow::addAdjointResidual
 (
     const UList<openFace>& open,
-    const scalarList& multiplier,
-    const scalarList& patchWeights,
+    const scalarList& accountWeights,
     UList<scalar>& source
 ) const
 {
     // With the Jacobian's sign, as addProduct gives it
-    scalarList byHead(multiplier.size(), Zero);
+    scalarList byHead(graph_.nWithGhosts(), Zero);
 
     for (const skewedCell& one : cells_)
     {
@@ -25,7 +24,7 @@ void crossFlow::addAdjointResidual
             const label opening = openingOf(sides_[i]);
             if (opening >= 0)
             {
-                byP -= patchWeights[open[opening].patch]*sides_[i].toOther;
+                byP -= open[opening].weight(accountWeights)*sides_[i].toOther;
             }
         }
 
@@ -36,7 +35,7 @@ void crossFlow::addAdjointResidual
         }
     }
 
-    addProduct(multiplier, true, byHead);
+    graph_.collect(byHead);
 
     forAll(region_.cells(), row)
     {
@@ -100,7 +99,7 @@ void crossFlow::pullBack
                 at_.state[cell].h,
                 [&](label i, const material& one, const material::sample& at)
                 {
-                    sensitivity[cell*n + i] +=
+                    at_.mix.byDensity(sensitivity, cell)[i] +=
                         bySupply[cell]*supply(cell, one, at.conductivity).value;
                 }
             );
@@ -138,7 +137,7 @@ void crossFlow::pullBack
         {
             const vector own = medium.materials()[i].K0() & normal;
 
-            sensitivity[cell*n + i] +=
+            at_.mix.byDensity(sensitivity, cell)[i] +=
                 byKappa*(normal & own)
               + (byNu & (own - (normal & own)/kappa*mixed))/kappa;
         }

@@ -17,8 +17,13 @@ constexpr scalar lowestHead = -1e6;
 
 std::string when(const richardsEquation& equation, const timeStep& step)
 {
+    const flowPhase& phase = equation.problem().phases[step.phase];
+    if (phase.isSteady())
+    {
+        return "In phase " + phase.name + ", on the way to the steady state: ";
+    }
     return
-        "In phase " + equation.problem().phases[step.phase].name + ", "
+        "In phase " + phase.name + ", "
       + equation.problem().units.time(step.end).c_str() + " after its start: ";
 }
 
@@ -71,7 +76,7 @@ void checkNotFull(const richardsEquation& equation, const timeStep& step)
     scalar liquid = 0, pores = 0;
     forAll(problem.graph.volumes(), cell)
     {
-        liquid += equation.liquid(cell);
+        liquid += problem.graph.volumes()[cell]*equation.poreContent(cell);
         pores += problem.graph.volumes()[cell]*problem.medium.porosity(cell);
     }
     sumOverRanks(liquid, pores);

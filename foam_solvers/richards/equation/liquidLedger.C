@@ -9,34 +9,48 @@ namespace richards
 liquidLedger::liquidLedger(const richardsEquation& equation)
 :
     equation_(equation),
+    kinds_(equation.problem().accounts),
     cells_(equation.problem().graph.nCells()),
-    patches_(equation.problem().graph.patchNames().size(), account{0, 0, 0}),
+    accounts_(kinds_.size(), balance{0, 0, 0}),
     length_(0),
     earlierLength_(0),
     moved_(0),
     exchanged_(0)
 {
+    scalar bound = 0;
     forAll(cells_, cell)
     {
         cells_[cell] = {equation.liquid(cell), 0, 0};
+        bound += equation.mix().bound(cell)*equation.problem().graph.volumes()[cell];
+    }
+    const label gel = kinds_.find("gel", account::gel);
+    if (gel >= 0)
+    {
+        sumOverRanks(bound);
+        accounts_[gel].total = bound;
     }
 }
 
 
-scalarList liquidLedger::patchGains(const timeStep& step) const
+scalarList liquidLedger::totals() const
 {
-    scalarList gains(patches_.size(), Zero);
-
-    for (const openFace& open : equation_.openFaces())
+    scalarList all(accounts_.size());
+    forAll(all, i)
     {
-        gains[open.patch] += step.implicitTime*open.flow.value;
+        all[i] = accounts_[i].total;
     }
-    for (const label patch : equation_.problem().phases[step.phase].patches)
-    {
-        sumOverRanks(gains[patch]);
-        gains[patch] += step.carry*patches_[patch].gain;
-    }
+    return all;
+}
 
+
+scalarField liquidLedger::accountGains(const timeStep& step) const
+{
+    scalarField gains(step.implicitTime*equation_.rates());
+    sumOverRanks(gains);
+    forAll(gains, i)
+    {
+        gains[i] += step.carry*accounts_[i].gain;
+    }
     return gains;
 }
 
@@ -57,13 +71,13 @@ List<stepDeviation> liquidLedger::deviations(const timeStep& step) const
         last *= 1 + reach;
     }
 
-    const auto deviation = [&](const account& books, const scalar gain)
+    const auto deviation = [&](const balance& books, const scalar gain)
     {
         const scalar foreseen = last*books.gain + earlier*books.earlierGain;
         return stepDeviation{mag(gain), mag(gain - foreseen)};
     };
 
-    List<stepDeviation> all(1 + patches_.size(), stepDeviation{0, 0});
+    List<stepDeviation> all(1 + accounts_.size(), stepDeviation{0, 0});
 
     for (const label cell : equation_.region().cells())
     {
@@ -73,12 +87,14 @@ List<stepDeviation> liquidLedger::deviations(const timeStep& step) const
     }
     sumOverRanks(all[0].moved, all[0].unforeseen);
 
-    const scalarList gains(patchGains(step));
-    for (const label patch : equation_.problem().phases[step.phase].patches)
+    const scalarField gains(accountGains(step));
+    forAll(gains, i)
     {
-        all[1 + patch] = deviation(patches_[patch], gains[patch]);
+        if (kinds_[i].isControlled() && (gains[i] != 0 || step.previousLength > 0))
+        {
+            all[1 + i] = deviation(accounts_[i], gains[i]);
+        }
     }
-
     return all;
 }
 
@@ -123,31 +139,29 @@ void liquidLedger::settleOverdrafts()
     }
     sumOverRanks(allMeans);
 
-    if (allDebts < allMeans)
+    // Where all is dry the debts are written off, and show in the balance
+    const scalar charge = allDebts < allMeans ? allDebts/allMeans : 0;
+    for (const label cell : equation_.region().cells())
     {
-        for (const label cell : equation_.region().cells())
-        {
-            const scalar change =
-                overdraft(cell) - allDebts/allMeans*means(cell);
-            cells_[cell].total += change;
-            cells_[cell].gain += change;
-        }
+        const scalar change = overdraft(cell) - charge*means(cell);
+        cells_[cell].total += change;
+        cells_[cell].gain += change;
     }
 }
 
 
 void liquidLedger::advance(const timeStep& step)
 {
-    const auto book = [](account& books, const scalar gain)
+    const auto book = [](balance& books, const scalar gain)
     {
         books = {books.total + gain, gain, books.gain};
         return mag(gain);
     };
 
-    const scalarList gains(patchGains(step));
-    forAll(patches_, patch)
+    const scalarField gains(accountGains(step));
+    forAll(accounts_, i)
     {
-        exchanged_ += book(patches_[patch], gains[patch]);
+        exchanged_ += kinds_[i].isControlled()*book(accounts_[i], gains[i]);
     }
 
     scalar moved = 0;
@@ -162,6 +176,25 @@ void liquidLedger::advance(const timeStep& step)
 
     earlierLength_ = step.previousLength;
     length_ = step.length();
+}
+
+
+void liquidLedger::settle(const timeStep& step)
+{
+    const scalarField gains(accountGains(step));
+    steadyRates_ = equation_.rates();
+    sumOverRanks(steadyRates_);
+    forAll(accounts_, i)
+    {
+        const scalar gain = kinds_[i].isStock()*gains[i];
+        accounts_[i] = {accounts_[i].total + gain, gain, 0};
+    }
+    forAll(cells_, cell)
+    {
+        const scalar liquid = equation_.liquid(cell);
+        cells_[cell] = {liquid, liquid - cells_[cell].total, 0};
+    }
+    earlierLength_ = length_ = 0;
 }
 
 } // End namespace richards

@@ -1,6 +1,6 @@
 /*---------------------------------------------------------------------------*\
 Description
-    The liquid that the fluxes have brought to each cell and through each patch.
+    The liquid that the fluxes have brought to each cell and to each account.
 
     A step is solved when the heads hold what the ledger says. What is left of
     the residual stays on the books for the next step, so it does not add up
@@ -27,7 +27,7 @@ struct stepDeviation
 
 class liquidLedger
 {
-    struct account
+    struct balance
     {
         scalar total;
         scalar gain;
@@ -36,19 +36,23 @@ class liquidLedger
 
     const richardsEquation& equation_;
 
-    List<account> cells_;
-    List<account> patches_;
+    const accountList& kinds_;
+    List<balance> cells_;
+    List<balance> accounts_;
+
+    //- Of each account in the last steady phase [m3/s]
+    scalarField steadyRates_;
 
     //- Of the last two steps since a jump, 0 where there was none [s]
     scalar length_;
     scalar earlierLength_;
 
-    //- By all steps, among the cells and through the patches [m3]
+    //- By all steps, among the cells and with the outside or the gel [m3]
     scalar moved_;
     scalar exchanged_;
 
     //- Collective
-    scalarList patchGains(const timeStep& step) const;
+    scalarField accountGains(const timeStep& step) const;
 
     //- A nearly empty cell cannot pay off a residual. Charge it to the cells
     //  in which liquid is moving instead. Collective.
@@ -75,15 +79,21 @@ public:
     scalar lastGain(const label cell) const { return cells_[cell].gain; }
 
     //- Since t = 0, on all ranks [m3]
-    scalar inflow(const label patch) const { return patches_[patch].total; }
+    scalarList totals() const;
     scalar moved() const { return moved_; }
     scalar exchanged() const { return exchanged_; }
 
-    //- Of the cells together, then of each patch. Collective.
+    const scalarField& steadyRates() const { return steadyRates_; }
+
+    //- Of the cells together, then of each account. Collective.
     List<stepDeviation> deviations(const timeStep& step) const;
 
     //- Book a solved step. Collective.
     void advance(const timeStep& step);
+
+    //- Book a step on the way to a steady state. It takes no time, so only the
+    //  liquid that is there changes, and nothing counts as having passed.
+    void settle(const timeStep& step);
 };
 
 } // End namespace richards

@@ -1,4 +1,7 @@
 #include "richardsEquation.H"
+#include "initialState.H"
+#include "polyMesh.H"
+#include "selectTerms.H"
 #include "stopwatch.H"
 
 namespace Foam
@@ -11,20 +14,25 @@ richardsEquation::richardsEquation(const flowProblem& problem)
     problem_(problem),
     graph_(problem.graph),
     medium_(problem.medium),
+    mix_(medium_, problem.start().getOrDefault<word>("curve", "") == "drying"),
+    initialMemories_(givenMemories(problem, mix_)),
     region_(graph_),
     matrix_(region_),
     state_(graph_.nWithGhosts()),
-    context_{graph_, medium_, state_},
+    context_{graph_, medium_, mix_, state_},
     scheme_(faceScheme::New(problem.numerics(), context_)),
     cross_(crossFlow::New(problem, context_, *scheme_, region_)),
+    rates_(problem.accounts.size(), Zero),
+    traffic_(0),
     inflow_(graph_.nWithGhosts(), Zero)
 {
-    matrix_.wide = cross_.get();
-
+    mix_.before = initialMemories_;
+    initialHead_ = initialHeads(problem, mix_);
     forAll(state_, cell)
     {
-        setHead(cell, problem.initialHead[cell]);
+        setHead(cell, initialHead_[cell]);
     }
+    terms_ = selectTerms({problem, context_, *scheme_, region_, mix_});
 
     forAll(graph_.links(), index)
     {
@@ -40,6 +48,26 @@ scalar richardsEquation::flowAcross(const label index) const
     const link& face = graph_.links()[index];
 
     return face.shape*scheme_->across(face, index).K*scheme_->drive(face);
+}
+
+
+scalarList richardsEquation::faceFlows() const
+{
+    scalarList flows(graph_.mesh().nFaces(), Zero);
+    forAll(graph_.links(), index)
+    {
+        flows[graph_.face(index)] =
+            flowAcross(index) + (cross_ ? cross_->beyondTwoPoint(index) : 0);
+    }
+    for (const openFace& open : openFaces_)
+    {
+        flows[open.face->face] = open.flow.value;
+    }
+    for (const flowTerm& term : terms_)
+    {
+        term.addFaceFlows(flows);
+    }
+    return flows;
 }
 
 
@@ -75,7 +103,7 @@ void richardsEquation::wakeMobileCells(const scalar tolerance)
     scalarList best(state_.size(), Zero);
     forAll(best, cell)
     {
-        medium_.forMaterials<true>
+        mix_.forConductors<true>
         (
             cell,
             state_[cell].h,
@@ -146,17 +174,38 @@ void richardsEquation::wake(const UList<label>& seeds, const label layers)
 }
 
 
-void richardsEquation::rewind(const label wave)
+labelList richardsEquation::seeds(const label index) const
 {
-    for (const label cell : region_.cells())
+    const flowPhase& phase = problem_.phases[index];
+    DynamicList<label> cells;
+    for (const flowTerm& term : terms_)
     {
-        if (region_.wokenIn()[cell] > wave)
+        term.seed(index, cells);
+    }
+    for (const label patch : phase.patches)
+    {
+        for (const boundaryFace& face : graph_.patchFaces(patch))
         {
-            setHead(cell, problem_.initialHead[cell]);
+            cells.append(face.cell);
         }
     }
 
-    region_.rewind(wave);
+    // Initial heads that depend on the design give every cell a sensitivity
+    const bool all = phase.isSteady() || problem_.start().found("waterContent");
+    return all ? identity(graph_.nCells()) : labelList(cells);
+}
+
+
+bool richardsEquation::isTapped(const label cell) const
+{
+    for (const flowTerm& term : terms_)
+    {
+        if (term.taps(cell))
+        {
+            return true;
+        }
+    }
+    return false;
 }
 
 
@@ -168,37 +217,41 @@ void richardsEquation::assembleLinks(const scalar time, const bool exact)
     matrix_.byOwn.setSize(links.size());
     matrix_.byNei.setSize(links.size());
 
+    const cellState* __restrict__ state = state_.cdata();
+    scalar* __restrict__ inflow = inflow_.data();
+    scalar* __restrict__ diagonal = matrix_.diagonal.data();
+    scalar* __restrict__ byOwn = matrix_.byOwn.data();
+    scalar* __restrict__ byNei = matrix_.byNei.data();
+
     constexpr label size = faceScheme::batchSize;
     conduction batch[size];
-
-    forAll(links, i)
+    scalar flows[size];
+    for (label first = 0; first < links.size(); first += size)
     {
-        const link& face = links[i];
-        const label& index = region_.linkIndices()[i];
-
-        if (i % size == 0)
+        const SubList<link> part(links, min(label(size), links.size() - first), first);
+        const label* indices = &region_.linkIndices()[first];
+        scheme.acrossEach(part, indices, batch);
+        for (label j = 0; !exact && j < part.size(); ++j)
         {
-            const label n = min(label(size), links.size() - i);
-            scheme.acrossEach(SubList<link>(links, n, i), &index, batch);
+            batch[j] = {batch[j].K, -batch[j].K, batch[j].K};
         }
 
-        const conduction& through = batch[i % size];
-
-        const scalar flow = face.shape*through.K*scheme.drive(face);
-        const scalar byOwn = time*face.shape*(exact ? through.byOwn : -through.K);
-        const scalar byNei = time*face.shape*(exact ? through.byNei : through.K);
-
-        if (cross_)
+        const link* __restrict__ faces = part.cdata();
+        for (label j = 0, n = part.size(); j < n; ++j)
         {
-            cross_->note(index, i, flow);
+            const label own = faces[j].own, nei = faces[j].nei;
+            const scalar shape = faces[j].shape;
+            const scalar drive = state[nei].h - state[own].h + faces[j].rise;
+            const scalar flow = flows[j] = shape*batch[j].K*drive;
+            inflow[own] += flow;
+            inflow[nei] -= flow;
+            diagonal[own] -= byOwn[first + j] = time*shape*batch[j].byOwn;
+            diagonal[nei] += byNei[first + j] = time*shape*batch[j].byNei;
         }
-
-        inflow_[face.own] += flow;
-        inflow_[face.nei] -= flow;
-        matrix_.diagonal[face.own] -= byOwn;
-        matrix_.diagonal[face.nei] += byNei;
-        matrix_.byOwn[i] = byOwn;
-        matrix_.byNei[i] = byNei;
+        for (label j = 0; cross_ && j < part.size(); ++j)
+        {
+            cross_->note(indices[j], first + j, flows[j]);
+        }
     }
 }
 
@@ -210,9 +263,17 @@ void richardsEquation::assembleBoundary(const timeStep& step, const bool exact)
     openFaces_.clear();
     forAll(phase.patches, i)
     {
+        const label patch = phase.patches[i];
+        if (phase.ponded.found(patch))
+        {
+            continue;
+        }
+
+        const label runOff =
+            problem_.accounts.find(graph_.patchNames()[patch], account::runOff);
         const flowCondition& condition = phase.conditions[i];
         const scalar setting = condition.setting(step);
-        const List<boundaryFace>& faces = graph_.patchFaces(phase.patches[i]);
+        const List<boundaryFace>& faces = graph_.patchFaces(patch);
 
         forAll(faces, j)
         {
@@ -221,7 +282,7 @@ void richardsEquation::assembleBoundary(const timeStep& step, const bool exact)
 
             openFaces_.append
             (
-                openFace{phase.patches[i], &faces[j], &condition, j, setting, flow}
+                openFace{patch, &faces[j], &condition, j, setting, flow, runOff}
             );
         }
     }
@@ -246,15 +307,39 @@ void richardsEquation::assemble(const timeStep& step, const bool exact)
     assembleLinks(step.implicitTime, exact);
     assembleBoundary(step, exact);
 
+    matrix_.wide.clear();
     if (cross_)
     {
-        cross_->correct(step.implicitTime, exact, openFaces_, inflow_, matrix_);
+        cross_->correct
+        (
+            step.implicitTime,
+            exact,
+            problem_.phases[step.phase].ponded,
+            openFaces_,
+            inflow_,
+            matrix_
+        );
+        matrix_.wide.append(cross_.get());
     }
 
+    rates_ = 0;
+    traffic_ = 0;
     for (const openFace& open : openFaces_)
     {
         inflow_[open.face->cell] += open.flow.value;
         matrix_.diagonal[open.face->cell] -= step.implicitTime*open.flow.slope;
+        rates_[open.patch] += open.flow.value;
+        traffic_ += mag(open.flow.value);
+        if (open.flow.overflows)
+        {
+            rates_[open.runOff] += open.flow.runOff;
+        }
+    }
+
+    assembly sums{inflow_, matrix_, rates_, traffic_};
+    for (flowTerm& term : terms_)
+    {
+        term.assemble(step, exact, sums);
     }
 }
 

@@ -4,7 +4,8 @@ Description
 
         d(V W(h))/dt = F(h),    F = sum over faces of K_f A/d (dh + dz)
 
-    and, on skewed faces, a cross flow (see crossFlow.H).
+    and, on skewed faces, a cross flow (see crossFlow.H). Ponds, sinks and the
+    materials' memories are further terms (see flowTerm.H).
 
     This class holds the heads, and gives W, F and their derivatives by the
     heads and by the densities. Both applications use it, so the adjoint is
@@ -15,6 +16,7 @@ Description
 #define richards_richardsEquation_H
 
 #include "crossFlow.H"
+#include "flowTerm.H"
 
 namespace Foam
 {
@@ -27,6 +29,12 @@ class richardsEquation
     const cellGraph& graph_;
     const porousMedium& medium_;
 
+    mixture mix_;
+
+    // At t = 0
+    const scalarList initialMemories_;
+    scalarList initialHead_;
+
     wetRegion region_;
     wetMatrix matrix_;
 
@@ -36,6 +44,12 @@ class richardsEquation
 
     //- None where two-point flows are exact
     autoPtr<crossFlow> cross_;
+
+    PtrList<flowTerm> terms_;
+
+    //- On this rank; see assembly in flowTerm.H
+    scalarField rates_;
+    scalar traffic_;
 
     //- F [m3/s]
     scalarList inflow_;
@@ -47,6 +61,9 @@ class richardsEquation
 
     //- Into the owner of a link of the graph [m3/s]
     scalar flowAcross(const label index) const;
+
+    //- A new step changes what a memory makes of the same head
+    void refreshGhosts();
 
     void assembleLinks(const scalar time, const bool exact);
 
@@ -60,6 +77,9 @@ public:
     const flowProblem& problem() const { return problem_; }
     const wetRegion& region() const { return region_; }
     const faceScheme& scheme() const { return *scheme_; }
+    const mixture& mix() const { return mix_; }
+    const PtrList<flowTerm>& terms() const { return terms_; }
+    const scalarList& initialHead() const { return initialHead_; }
     wetMatrix& matrix() { return matrix_; }
 
     const cellState& operator[](const label cell) const { return state_[cell]; }
@@ -68,6 +88,12 @@ public:
     scalar liquid(const label cell) const
     {
         return graph_.volumes()[cell]*state_[cell].content.value;
+    }
+
+    //- Without the gel's
+    scalar poreContent(const label cell) const
+    {
+        return state_[cell].content.value - mix_.bound(cell);
     }
 
     //- About the most liquid that suction could draw from a dry cell [m3]
@@ -79,8 +105,10 @@ public:
 
     bool hasAir(const label cell) const
     {
-        return state_[cell].content.value < 0.99*medium_.porosity(cell);
+        return poreContent(cell) < 0.99*medium_.porosity(cell);
     }
+
+    bool isTapped(const label cell) const;
 
     //- Whether a cell holds next to nothing beyond its residual liquid
     bool isEmpty(const label cell) const
@@ -90,7 +118,12 @@ public:
 
     //- As of the last assembly
     scalar inflow(const label cell) const { return inflow_[cell]; }
+    const scalarField& rates() const { return rates_; }
+    scalar traffic() const { return traffic_; }
     const UList<openFace>& openFaces() const { return openFaces_; }
+
+    //- Into the owner of each face of the mesh [m3/s]
+    scalarList faceFlows() const;
 
     //- The cross flow that was held back, and all that crossed links [m3/s]
     vector2D limitedFlow() const
@@ -100,8 +133,27 @@ public:
 
     void setHead(const label cell, const scalar h)
     {
-        const porousMedium::sample at = medium_(cell, h);
+        const porousMedium::sample at = mix_.set(cell, h);
         state_[cell] = {h, at.content, at.conductivity};
+    }
+
+    //- The same by the slopes alone: for a tiny change, or above a head of 0.
+    //  Not for a cell with memories.
+    void nudgeHead(const label cell, const scalar dh)
+    {
+        cellState& at = state_[cell];
+        const scalar h = at.h + dh, change = h - at.h;
+        const scalar byK = at.conductivity.slope*change;
+        at.content.value += at.content.slope*change;
+        at.conductivity.potential += (at.conductivity.K + byK/2)*change;
+        at.conductivity.K += byK;
+        at.h = h;
+    }
+
+    //- The cell's own head must be set after this
+    scalar contentAt(const label cell, const scalar h)
+    {
+        return mix_.set(cell, h).content.value;
     }
 
     //- Bring the ghosts up to date after setHead. Collective.
@@ -114,27 +166,41 @@ public:
     //- Collective
     void wake(const UList<label>& seeds, const label layers);
 
-    //- Take the wet region of a finished solve, and go back through it
+    //- The cells that must be awake in a phase
+    labelList seeds(const label phase) const;
+
+    //- Before a step is solved, or solved again. Its heads are set after this.
+    void begin(const timeStep& step);
+
+    //- Keep the terms' states of a solved step
+    void advance();
+
+    //- What the step began with and ended in: the terms' states, then the heads
+    void save(DynamicList<scalar>& values) const;
+
+    //- Take the wet region of a finished solve, and go back through it.
+    //  Collective, but for the first.
     void recall(const labelList& wokenIn) { region_.recall(wokenIn); }
-    void rewind(const label wave);
+    void rewind(const timeStep& step, const label wave, const scalar* saved);
+    void rewindToStart();
 
     //- Find F, and the derivative of (V W - implicitTime F) by the heads.
     //  Unless exact, the conductivities count as constant.
     void assemble(const timeStep& step, const bool exact);
 
 
-    //- Add time*(the derivative of sum of weight*inflow over patches) less (the
+    //- Add time*(the derivative of the open faces' accounts) less (the
     //  transposed Jacobian) multiplier to a source by row. Collective.
     void addAdjointResidual
     (
         const scalar time,
         const scalarList& multiplier,
-        const scalarList& patchWeights,
+        const scalarList& accountWeights,
         UList<scalar>& source
     ) const;
 
 
-    // Derivatives by the densities, added to a list by cell and then material
+    // Derivatives by the weights and the densities, added to a sensitivity
 
         //- Of weight*(the liquid in a cell)
         void addStorageSensitivity
@@ -144,13 +210,13 @@ public:
             scalarList& sensitivity
         ) const;
 
-        //- Of time*(sum of multiplier*F over cells + sum of weight*inflow over
-        //  patches), as of the last assembly. A ghost's part belongs to its cell.
+        //- Of time*(sum of multiplier*F over cells + the open faces'
+        //  accounts), as of the last assembly. A ghost's part belongs to its cell.
         void addFlowSensitivity
         (
             const scalar time,
             const scalarList& multiplier,
-            const scalarList& patchWeights,
+            const scalarList& accountWeights,
             scalarList& sensitivity
         ) const;
 };

@@ -10,21 +10,21 @@ void richardsEquation::addAdjointResidual
 (
     const scalar time,
     const scalarList& multiplier,
-    const scalarList& patchWeights,
+    const scalarList& accountWeights,
     UList<scalar>& source
 ) const
 {
     for (const openFace& open : openFaces_)
     {
         source[region_.row(open.face->cell)] +=
-            time*patchWeights[open.patch]*open.flow.slope;
+            time*open.weight(accountWeights)*open.flow.slope;
     }
 
     matrix_.subtractTransposed(multiplier, source);
 
     if (cross_)
     {
-        cross_->addAdjointResidual(openFaces_, multiplier, patchWeights, source);
+        cross_->addAdjointResidual(openFaces_, accountWeights, source);
     }
 }
 
@@ -36,7 +36,7 @@ void richardsEquation::addStorageSensitivity
     scalarList& sensitivity
 ) const
 {
-    scalar* byDensity = &sensitivity[cell*medium_.materials().size()];
+    scalar* byDensity = mix_.byDensity(sensitivity, cell);
     const scalar* rho = medium_.densities(cell);
     const scalar volume = weight*graph_.volumes()[cell];
     const scalar pores = volume*medium_.porosity(cell);
@@ -64,7 +64,7 @@ void richardsEquation::addFlowSensitivity
 (
     const scalar time,
     const scalarList& multiplier,
-    const scalarList& patchWeights,
+    const scalarList& accountWeights,
     scalarList& sensitivity
 ) const
 {
@@ -84,7 +84,7 @@ void richardsEquation::addFlowSensitivity
     forAll(faces, i)
     {
         const openFace& open = openFaces_[i];
-        faces[i] = time*(multiplier[open.face->cell] + patchWeights[open.patch]);
+        faces[i] = time*(multiplier[open.face->cell] + open.weight(accountWeights));
     }
 
     if (cross_)

@@ -1,4 +1,5 @@
 #include "flowFunction.H"
+#include "FlatOutput.H"
 
 namespace Foam
 {
@@ -9,24 +10,24 @@ defineTypeNameAndDebug(flowFunction, 0);
 defineRunTimeSelectionTable(flowFunction, dictionary);
 
 
-flowFunction::flowFunction(const cellGraph& graph)
+flowFunction::flowFunction(const context& given)
 :
     phase(-1),
-    cellWeights(graph.nCells(), Zero),
-    patchWeights(graph.patchNames().size(), Zero)
+    cellWeights(given.graph.nCells(), Zero),
+    accountWeights(given.accounts.size(), Zero),
+    withGel(true)
 {}
 
 
 autoPtr<flowFunction> flowFunction::New
 (
     const dictionary& dict,
-    const polyMesh& mesh,
-    const cellGraph& graph,
-    const wordList& phaseNames
+    const context& given
 )
 {
+    const wordList& phaseNames = given.phaseNames;
     autoPtr<flowFunction> function =
-        selectType(*dictionaryConstructorTablePtr_, dict)(dict, mesh, graph);
+        selectType(*dictionaryConstructorTablePtr_, dict)(dict, given);
 
     function->name = dict.dictName();
     function->phase =

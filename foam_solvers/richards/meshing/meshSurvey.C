@@ -3,6 +3,8 @@
 #include "cyclicPolyPatch.H"
 #include "fieldIO.H"
 #include "meshSearch.H"
+#include "SubField.H"
+#include "Time.H"
 #include "polyMesh.H"
 #include "wedgePolyPatch.H"
 

@@ -33,6 +33,27 @@ struct timeStep
     scalar carry;
     scalar implicitTime;    // [s]
 
+    static timeStep after
+    (
+        const label phase,
+        const scalar start,
+        const scalar end,
+        const scalar previousLength,
+        const bool secondOrder
+    )
+    {
+        timeStep step{phase, start, end, previousLength, 0, end - start};
+
+        // A far longer step would magnify the last one's gain, and starts afresh
+        if (secondOrder && step.length() < 5*previousLength)
+        {
+            const scalar ratio = step.length()/previousLength;
+            step.carry = sqr(ratio)/(1 + 2*ratio);
+            step.implicitTime *= (1 + ratio)/(1 + 2*ratio);
+        }
+        return step;
+    }
+
     scalar length() const { return end - start; }
     scalar middle() const { return (start + end)/2; }
 };

@@ -1,4 +1,4 @@
-#include "flowCondition.H"
+#include "supplyCondition.H"
 #include "addToRunTimeSelectionTable.H"
 
 namespace Foam
@@ -8,36 +8,11 @@ namespace richards
 namespace flowConditions
 {
 
-//- A flux into the domain [m/s], for each area of the surface or in plan. What
-//  would raise the surface above maxHead runs off; what would dry it below
-//  minHead is not drawn.
-class flux : public timedCondition
+//- A flux into the domain [m/s], for each area of the surface or in plan.
+//  Liquid stands on each face up to maxHead, unless "pond" is off.
+class flux : public supplyCondition
 {
-    const scalar minHead_, maxHead_;
-    const bool inPlan_;
-
-    faceInflow limited(const boundarySite& site, const faceInflow& wanted) const
-    {
-        if (maxHead_ < GREAT)
-        {
-            const faceInflow ponded = site.underHead(maxHead_);
-            if (ponded.value < wanted.value)
-            {
-                return ponded;
-            }
-        }
-
-        if (minHead_ > -GREAT && wanted.value < 0)
-        {
-            const faceInflow dried = site.underHead(minHead_);
-            if (dried.value > wanted.value)
-            {
-                return dried.value < 0 ? dried : site.underInflow(0);
-            }
-        }
-
-        return wanted;
-    }
+    const bool inPlan_, ponds_;
 
 public:
 
@@ -45,31 +20,16 @@ public:
 
     flux(const dictionary& dict, const patchReader&)
     :
-        timedCondition(dict),
-        minHead_(dict.getOrDefault<scalar>("minHead", -GREAT)),
-        maxHead_(dict.getOrDefault<scalar>("maxHead", GREAT)),
-        inPlan_(dict.getOrDefault<word>("area", "surface") == "plan")
+        supplyCondition(dict),
+        inPlan_(dict.getOrDefault<word>("area", "surface") == "plan"),
+        ponds_(maxHead > 0 && maxHead < GREAT && dict.getOrDefault("pond", true))
     {}
 
-    virtual scalar setting(const timeStep& step) const
-    {
-        return series_.asRate(step);
-    }
+    bool ponds() const override { return ponds_; }
 
-    virtual faceInflow inflow
-    (
-        const boundarySite& site,
-        const label,
-        const scalar value
-    ) const
+    scalar area(const boundarySite& site) const override
     {
-        const scalar area = inPlan_ ? site.planArea() : site.face().area;
-        const faceInflow wanted = site.underInflow(value*area);
-
-        return
-            maxHead_ < GREAT || minHead_ > -GREAT
-          ? limited(site, wanted).switching()
-          : wanted;
+        return inPlan_ ? site.planArea() : site.face().area;
     }
 };
 

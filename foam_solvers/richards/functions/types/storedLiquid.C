@@ -1,6 +1,6 @@
 #include "flowFunction.H"
 #include "addToRunTimeSelectionTable.H"
-#include "polyMesh.H"
+#include "boxShares.H"
 
 namespace Foam
 {
@@ -10,58 +10,28 @@ namespace flowFunctions
 {
 
 //- The liquid in the mesh, or in the box from "min" to "max", times "factor".
-//  A cell counts by the share of its bounding box that lies inside.
+//  With "gel off", that in the pores alone.
 class storedLiquid : public flowFunction
 {
 public:
 
     TypeName("storedLiquid");
 
-    storedLiquid
-    (
-        const dictionary& dict,
-        const polyMesh& mesh,
-        const cellGraph& graph
-    )
+    storedLiquid(const dictionary& dict, const context& given)
     :
-        flowFunction(graph)
+        flowFunction(given)
     {
-        cellWeights = dict.getOrDefault<scalar>("factor", 1);
-
-        if (!dict.found("min"))
+        withGel = dict.getOrDefault("gel", true);
+        cellWeights = 1;
+        if (dict.found("min"))
         {
-            return;
+            cellWeights = boxShares(given.graph.mesh(), readBox(dict));
         }
 
-        pointField low(mesh.nCells(), point::max);
-        pointField high(mesh.nCells(), point::min);
-
-        const auto enclose = [&](const labelList& cellOfFace)
+        const scalar factor = dict.getOrDefault<scalar>("factor", 1);
+        for (scalar& weight : cellWeights)
         {
-            forAll(cellOfFace, face)
-            {
-                const label cell = cellOfFace[face];
-                for (const label corner : mesh.faces()[face])
-                {
-                    low[cell] = min(low[cell], mesh.points()[corner]);
-                    high[cell] = max(high[cell], mesh.points()[corner]);
-                }
-            }
-        };
-        enclose(mesh.faceOwner());
-        enclose(mesh.faceNeighbour());
-
-        const point boxLow(dict.get<point>("min"));
-        const point boxHigh(dict.get<point>("max"));
-
-        forAll(cellWeights, cell)
-        {
-            const vector inside =
-                min(high[cell], boxHigh) - max(low[cell], boxLow);
-
-            cellWeights[cell] *=
-                cmptProduct(max(inside, vector::zero))
-               /cmptProduct(high[cell] - low[cell]);
+            weight *= factor;
         }
     }
 };
