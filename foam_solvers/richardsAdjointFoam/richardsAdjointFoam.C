@@ -12,7 +12,7 @@ Description
 
     Writes
         0/sensitivity.<function>.<material>
-            the derivative by the density in each cell [m3]
+            the derivative by the density in each cell, in SI units
 \*---------------------------------------------------------------------------*/
 
 #include "Time.H"
@@ -22,33 +22,17 @@ Description
 
 #include "adjointSweep.H"
 #include "fieldIO.H"
+#include "requests.H"
 #include "stopwatch.H"
 #include "trajectory.H"
 
 using namespace Foam;
 using namespace Foam::richards;
 
-int main(int argc, char *argv[])
+static void sweepBack(const flowProblem& problem, const Time& runTime)
 {
-    argList::addNote("Sensitivities of richardsFoam's functions");
-    argList::noFunctionObjects();
-
-    #include "setRootCase.H"
-    #include "createTime.H"
-
-    // Steep laws overflow at their ends, harmlessly
-    sigFpe::unset(false);
-
-    // Files keep every digit; the log need not
-    Sout.precision(8);
-
-    const polyMesh mesh
-    (
-        IOobject(polyMesh::defaultRegion, "0", runTime, IOobject::MUST_READ)
-    );
-
-    const flowProblem problem(mesh);
     richardsEquation equation(problem);
+    linearSolver linear(equation.matrix());
     trajectoryReader trajectory(equation, runTime.path());
 
     PtrList<adjointSweep> sweeps(problem.functions.size());
@@ -56,7 +40,11 @@ int main(int argc, char *argv[])
 
     forAll(sweeps, i)
     {
-        sweeps.set(i, new adjointSweep(equation, problem.functions[i]));
+        sweeps.set
+        (
+            i,
+            new adjointSweep(equation, problem.functions[i], trajectory.clocks())
+        );
         lastPhase = max(lastPhase, problem.functions[i].phase);
     }
 
@@ -75,11 +63,11 @@ int main(int argc, char *argv[])
             << ", time = " << step.end << nl;
 
         equation.assemble(step, true);
-        equation.matrix().factorise(true);
+        linear.reset(true);
 
         for (adjointSweep& sweep : sweeps)
         {
-            const label iterations = sweep.stepBack(step);
+            const label iterations = sweep.stepBack(step, linear);
 
             Info<< "Solving for the adjoint of " << sweep.function().name
                 << ", linear iterations " << iterations << nl;
@@ -88,7 +76,7 @@ int main(int argc, char *argv[])
         Info<< endl;
     }
 
-    equation.rewind(0);
+    equation.rewindToStart();
 
     for (adjointSweep& sweep : sweeps)
     {
@@ -98,7 +86,7 @@ int main(int argc, char *argv[])
         {
             writeCellValues
             (
-                mesh,
+                problem.graph.mesh(),
                 "sensitivity." + sweep.function().name + '.'
               + problem.medium.materials()[i].name(),
                 dimVolume,
@@ -106,11 +94,40 @@ int main(int argc, char *argv[])
             );
         }
     }
+}
 
-    stopwatch::report();
-    runTime.printExecutionTime(Info);
 
-    Info<< "End\n" << endl;
+int main(int argc, char *argv[])
+{
+    argList::addNote("Sensitivities of richardsFoam's functions");
+    argList::noFunctionObjects();
+    requests::addOption();
+
+    #include "setRootCase.H"
+    #include "createTime.H"
+
+    // Steep laws overflow at their ends, harmlessly
+    sigFpe::unset(false);
+
+    // Files keep every digit; the log need not
+    Sout.precision(8);
+
+    const polyMesh mesh
+    (
+        IOobject(polyMesh::defaultRegion, "0", runTime, IOobject::MUST_READ)
+    );
+
+    flowProblem problem(mesh);
+
+    for (requests task(args); task.next();)
+    {
+        problem.readDesign();
+        sweepBack(problem, runTime);
+
+        stopwatch::report();
+        runTime.printExecutionTime(Info);
+        Info<< "End\n" << endl;
+    }
 
     return 0;
 }

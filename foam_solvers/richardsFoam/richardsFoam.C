@@ -5,7 +5,7 @@ Application
 Description
     Unsaturated flow through a mixture of porous materials:
 
-        d(phi theta(h))/dt = div(K(h) grad(h + z))
+        d(phi theta(h))/dt = div(K(h) grad(h + z)) - sinks - d(gel)/dt
 
     Reads
         0/h                 pressure head [m]
@@ -13,7 +13,8 @@ Description
         constant/materialProperties, system/richardsDict
 
     Writes
-        h [m], saturation [-] and waterContent [-] at the end of each phase
+        h [m], saturation [-] and waterContent [-] at the end of each phase,
+        and the other fields of stateFields.H
         postProcessing/richardsFoam: volumes over time, and the functions [m3]
         trajectory: every step, for richardsAdjointFoam
 \*---------------------------------------------------------------------------*/
@@ -23,15 +24,12 @@ Description
 #include "polyMesh.H"
 #include "sigFpe.H"
 
-#include "diagnosis.H"
-#include "flowRecord.H"
+#include "forwardRun.H"
 #include "heldSteps.H"
 #include "meshSurvey.H"
-#include "nonlinearSolver.H"
 #include "refineCells.H"
+#include "requests.H"
 #include "stopwatch.H"
-#include "timeStepper.H"
-#include "trajectory.H"
 
 using namespace Foam;
 using namespace Foam::richards;
@@ -63,7 +61,9 @@ int main(int argc, char *argv[])
     argList::addOption("steps", "file", "Hold the time steps listed in a file");
     argList::addOption("lastPhase", "name", "Stop after this phase");
     argList::addBoolOption("noFields", "Write no fields");
-    argList::addBoolOption("noTrajectory", "Store nothing for the adjoint");
+    argList::addBoolOption("noTrajectory", "Store probes, and not the adjoint's steps");
+    requests::addOption();
+    argList::addBoolOption("reread", "In a later task: read more than the design");
     argList::addBoolOption("geometry", "Only write the mesh's geometry");
     argList::addOption("survey", "down", "As -geometry, with faces and depths");
     argList::addBoolOption("refine", "Only split the mesh's cells");
@@ -88,95 +88,46 @@ int main(int argc, char *argv[])
         return 0;
     }
 
-    const flowProblem problem(mesh);
-    const label lastPhase = problem.phaseIndex
-    (
-        args.getOrDefault<word>("lastPhase", problem.phases.last().name)
-    );
-
-    timeStepper stepper
-    (
-        problem,
-        args.found("steps")
-      ? readHeldSteps(runTime.globalPath()/args.get<fileName>("steps"))
-      : List<scalarList>()
-    );
-
-    richardsEquation equation(problem);
-    liquidLedger ledger(equation);
-    nonlinearSolver solver(equation, ledger);
-    flowRecord record(mesh, equation, ledger);
-    trajectoryWriter trajectory
-    (
-        equation, runTime.path(), !args.found("noTrajectory")
-    );
-
-    Info<< "Starting time loop\n" << endl;
-
-    for (label phase = 0; phase <= lastPhase; ++phase)
+    autoPtr<flowProblem> problem;
+    for (requests task(args); task.next();)
     {
-        Info<< "Phase " << problem.phases[phase].name << nl << endl;
-
-        stepper.begin(phase, problem.phases[phase]);
-        solver.begin(problem.phases[phase]);
-
-        while (!stepper.finished())
+        if (problem && !task.found("reread"))
         {
-            const timeStep step = stepper.propose();
-
-            if (!solver.solve(step))
-            {
-                Info<< "No convergence in a step of " << step.length() << nl;
-
-                if (!stepper.cut(step))
-                {
-                    giveUp(equation, step);
-                }
-                continue;
-            }
-
-            const label iterations = solver.iterations();
-
-            if (!stepper.accept(step, ledger.deviations(step), iterations))
-            {
-                continue;
-            }
-
-            checkPossible(equation, step);
-            solver.advance();
-            ledger.advance(step);
-            trajectory.append(step);
-            record.addStep(step, iterations);
-
-            runTime.setTime(record.time(step), runTime.timeIndex() + 1);
-
-            Info<< "Time = " << runTime.timeName() << nl
-                << "Solving for h, deltaT = " << step.length()
-                << ", nonlinear iterations " << iterations
-                << ", linear iterations " << solver.linearIterations()
-                << nl << endl;
+            problem->readDesign();
+        }
+        else
+        {
+            problem.reset(new flowProblem(mesh));
         }
 
-        record.endPhase(phase);
+        const label lastPhase =
+            task.found("lastPhase")
+          ? problem->phaseIndex(task["lastPhase"])
+          : problem->phases.size() - 1;
+        forwardRun run
+        (
+            *problem,
+            runTime,
+            task.found("steps")
+          ? readHeldSteps(runTime.globalPath()/task["steps"])
+          : List<scalarList>(),
+            !task.found("noFields"),
+            !task.found("noTrajectory")
+        );
 
-        if (!args.found("noFields"))
+        Info<< "Starting time loop\n" << endl;
+
+        for (label phase = 0; phase <= lastPhase; ++phase)
         {
-            record.writeFields();
+            Info<< "Phase " << problem->phases[phase].name << nl << endl;
+            run.solvePhase(phase);
+            runTime.printExecutionTime(Info);
         }
+        run.finish();
 
-        runTime.printExecutionTime(Info);
+        stopwatch::report();
+        Info<< "\nEnd\n" << endl;
     }
-
-    if (!args.found("noFields"))
-    {
-        record.writeCurves();
-    }
-
-    trajectory.finish();
-    record.finish();
-    stopwatch::report();
-
-    Info<< "\nEnd\n" << endl;
 
     return 0;
 }

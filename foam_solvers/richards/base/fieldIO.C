@@ -32,13 +32,15 @@ IOobject unregistered
 const word fieldClass("volScalarField");
 
 
-//- Writes cell values as a volScalarField with closed walls
+//- Writes cell values as a field with closed walls
+template<class Type>
 class fieldFile : public regIOobject
 {
     const polyMesh& mesh_;
     const dimensionSet dimensions_;
-    const scalarField values_;
-    scalarField beyond_;
+    const word class_;
+    const Field<Type> values_;
+    Field<Type> beyond_;
 
 public:
 
@@ -48,7 +50,8 @@ public:
         const polyMesh& mesh,
         const word& name,
         const dimensionSet& dimensions,
-        const UList<scalar>& values
+        const word& className,
+        const UList<Type>& values
     )
     :
         regIOobject
@@ -57,12 +60,22 @@ public:
         ),
         mesh_(mesh),
         dimensions_(dimensions),
-        values_(SubList<scalar>(values, mesh.nCells()))
+        class_(className),
+        values_(SubList<Type>(values, mesh.nCells()))
     {
         syncTools::swapBoundaryCellList(mesh, values_, beyond_);
     }
 
-    const word& type() const override { return fieldClass; }
+    const word& type() const override { return class_; }
+
+    void store() const
+    {
+        const stopwatch watch(stopwatch::files);
+        if (!write())
+        {
+            writeFailed(objectPath());
+        }
+    }
 
     bool writeData(Ostream& os) const override
     {
@@ -80,7 +93,7 @@ public:
             {
                 const label start = patch.start() - mesh_.nInternalFaces();
 
-                scalarField(SubField<scalar>(beyond_, patch.size(), start))
+                Field<Type>(SubField<Type>(beyond_, patch.size(), start))
                     .writeEntry("value", os);
             }
             os.endBlock();
@@ -141,14 +154,19 @@ void writeCellValues
     const UList<scalar>& values
 )
 {
-    const stopwatch watch(stopwatch::files);
+    fieldFile<scalar>(mesh, name, dimensions, fieldClass, values).store();
+}
 
-    const fieldFile field(mesh, name, dimensions, values);
 
-    if (!field.write())
-    {
-        writeFailed(field.objectPath());
-    }
+void writeCellVectors
+(
+    const polyMesh& mesh,
+    const word& name,
+    const dimensionSet& dimensions,
+    const UList<vector>& values
+)
+{
+    fieldFile<vector>(mesh, name, dimensions, "volVectorField", values).store();
 }
 
 

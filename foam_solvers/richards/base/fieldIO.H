@@ -11,6 +11,7 @@ Description
 #include "dictionary.H"
 #include "dimensionSet.H"
 #include "scalarList.H"
+#include "vector.H"
 
 namespace Foam
 {
@@ -45,6 +46,14 @@ void writeCellValues
     const word& name,
     const dimensionSet& dimensions,
     const UList<scalar>& values
+);
+
+void writeCellVectors
+(
+    const polyMesh& mesh,
+    const word& name,
+    const dimensionSet& dimensions,
+    const UList<vector>& values
 );
 
 //- postProcessing/<name> in the case, made if need be

@@ -50,12 +50,14 @@ public:
             std::chrono::duration<double>(clock::now() - start_).count();
     }
 
+    //- And start again from zero
     static void report()
     {
         Info<< "Seconds in material laws " << total(materials)
             << ", assembly " << total(assembly)
             << ", linear solves " << total(linearSolves)
             << ", files " << total(files) << nl;
+        total(materials) = total(assembly) = total(linearSolves) = total(files) = 0;
     }
 };
 

@@ -2,7 +2,6 @@
 #include "OSspecific.H"
 #include "Time.H"
 #include "fieldIO.H"
-#include "hiddenLayers.H"
 #include "polyMesh.H"
 #include "sumOverRanks.H"
 
@@ -35,11 +34,14 @@ flowRecord::flowRecord
     initial_(0),
     gained_(0),
     displaced_(0),
+    settled_(0),
     limited_(Zero),
     phaseStart_(0),
     lastPhase_(-1),
-    values_(equation.problem().functions.size(), Zero)
+    values_(equation.problem().functions.size(), Zero),
+    clocks_(equation.problem().clocks)
 {
+    rates_.precision(17);
     forAll(initialLiquid_, cell)
     {
         initialLiquid_[cell] = equation.liquid(cell);
@@ -60,9 +62,10 @@ flowRecord::flowRecord
         steps_.open(folder_/"steps.dat");
         steps_.precision(17);
         steps_<< "# phase phaseTime time iterations stored depth";
-        for (const word& patch : equation.problem().graph.patchNames())
+        const accountList& accounts = equation.problem().accounts;
+        forAll(accounts, i)
         {
-            steps_<< ' ' << patch;
+            steps_<< ' ' << accounts.title(i);
         }
         steps_<< '\n';
     }
@@ -84,12 +87,12 @@ void flowRecord::writeLine
     }
 
     steps_
-        << step.phase << ' ' << step.end << ' ' << time(step) << ' '
+        << step.phase << ' ' << elapsed(step) << ' ' << time(step) << ' '
         << iterations << ' ' << stored() << ' ' << depth;
 
-    forAll(equation_.problem().graph.patchNames(), patch)
+    for (const scalar total : ledger_.totals())
     {
-        steps_<< ' ' << ledger_.inflow(patch);
+        steps_<< ' ' << total;
     }
     steps_<< '\n';
 }
@@ -100,7 +103,9 @@ void flowRecord::addStep(const timeStep& step, const label iterations)
     const flowProblem& problem = equation_.problem();
     scalar depth = 0;
 
-    limited_ += step.length()*equation_.limitedFlow();
+    const scalar earlierGain = gained_;
+    const bool isSteady = problem.phases[step.phase].isSteady();
+    limited_ += (isSteady ? 1 : step.length())*equation_.limitedFlow();
     gained_ = 0;
     displaced_ = 0;
 
@@ -118,6 +123,12 @@ void flowRecord::addStep(const timeStep& step, const label iterations)
     reduce(depth, maxOp<scalar>());
 
     writeLine(step, iterations, depth);
+
+    settled_ += isSteady*(gained_ - earlierGain);
+    for (acquisitionClock& clock : clocks_)
+    {
+        clock.observe(step, time(step), ledger_.totals());
+    }
 }
 
 
@@ -127,6 +138,18 @@ void flowRecord::endPhase(const label phase)
 
     phaseStart_ += problem.phases[phase].duration;
     lastPhase_ = phase;
+
+    scalarList accounts(ledger_.totals());
+    forAll(accounts, i)
+    {
+        if (problem.phases[phase].isSteady() && !problem.accounts[i].isStock())
+        {
+            accounts[i] = ledger_.steadyRates()[i];
+            rates_
+                << "steady." << problem.phases[phase].name << ' '
+                << problem.accounts.title(i) << ' ' << accounts[i] << '\n';
+        }
+    }
 
     forAll(values_, i)
     {
@@ -140,85 +163,21 @@ void flowRecord::endPhase(const label phase)
         long double stored = 0;
         forAll(function.cellWeights, cell)
         {
-            stored += function.cellWeights[cell]*equation_.liquid(cell);
+            const scalar content =
+                function.withGel
+              ? equation_[cell].content.value
+              : equation_.poreContent(cell);
+            stored +=
+                function.cellWeights[cell]*(problem.graph.volumes()[cell]*content);
         }
         values_[i] = stored;
         sumOverRanks(values_[i]);
 
-        forAll(function.patchWeights, patch)
+        values_[i] += function.timed(clocks_).value;
+        forAll(accounts, j)
         {
-            values_[i] += function.patchWeights[patch]*ledger_.inflow(patch);
+            values_[i] += function.accountWeights[j]*accounts[j];
         }
-    }
-}
-
-
-void flowRecord::writeFields() const
-{
-    const porousMedium& medium = equation_.problem().medium;
-    scalarList h(depth_.size()), content(h.size()), saturation(h.size());
-
-    forAll(h, cell)
-    {
-        h[cell] = equation_[cell].h;
-        content[cell] = equation_[cell].content.value;
-        saturation[cell] = min(content[cell]/medium.porosity(cell), scalar(1));
-    }
-
-    writeCellValues(mesh_, "h", dimLength, h);
-    writeCellValues(mesh_, "waterContent", dimless, content);
-    writeCellValues(mesh_, "saturation", dimless, saturation);
-}
-
-
-void flowRecord::writeCurves() const
-{
-    const flowProblem& problem = equation_.problem();
-    const scalarList errors
-    (
-        resistanceErrors(problem.graph, problem.medium, equation_.scheme())
-    );
-
-    if (!Pstream::master())
-    {
-        return;
-    }
-
-    const PtrList<material>& materials = problem.medium.materials();
-
-    std::ofstream layers(folder_/"layers.dat");
-    forAll(materials, i)
-    {
-        layers<< materials[i].name() << ' ' << errors[i] << '\n';
-    }
-
-    std::ofstream file(folder_/"curves.dat");
-    file.precision(12);
-
-    file<< "# head";
-    for (const material& one : materials)
-    {
-        file<< " saturation." << one.name() << " K." << one.name();
-    }
-    file<< '\n';
-
-    // Forty points a decade, from 0.01 mm to 10 km of suction
-    for (label i = -200; i <= 160; ++i)
-    {
-        const scalar h = -std::pow(10, i/40.0);
-
-        file<< h;
-        for (const material& one : materials)
-        {
-            file<< ' ' << one(h).saturation.value
-                << ' ' << one(h).conductivity.K*one.K0().zz();
-        }
-        file<< '\n';
-    }
-
-    if (!file.flush() || !layers.flush())
-    {
-        writeFailed(folder_/"curves.dat");
     }
 }
 
@@ -227,10 +186,11 @@ void flowRecord::finish()
 {
     const flowProblem& problem = equation_.problem();
 
-    scalar imbalance = gained_;
-    forAll(problem.graph.patchNames(), patch)
+    const scalarList totals(ledger_.totals());
+    scalar imbalance = gained_ - settled_;
+    forAll(totals, i)
     {
-        imbalance -= ledger_.inflow(patch);
+        imbalance -= problem.accounts[i].sign()*totals[i];
     }
 
     // In a closed domain, the liquid that changed place stands for the
@@ -262,10 +222,20 @@ void flowRecord::finish()
         const flowFunction& function = problem.functions[i];
         if (function.phase <= lastPhase_)
         {
-            Info<< function.name << " = " << values_[i] << " m3" << nl;
+            Info<< function.name << " = " << values_[i] << nl;
             file<< "function " << function.name << ' ' << values_[i] << '\n';
         }
     }
+    for (const acquisitionClock& clock : clocks_)
+    {
+        if (clock.phase() <= lastPhase_)
+        {
+            file<< (clock.pondIsGone() ? "acquired " : "standing ")
+                << problem.phases[clock.phase()].name << ' '
+                << clock.time().value << '\n';
+        }
+    }
+    file<< rates_.str();
     file<< "limited share " << limited_.x()/(limited_.y() + ROOTVSMALL) << '\n';
     file<< "balance error " << error << '\n';
 

@@ -3,13 +3,11 @@ Description
     What a forward solve reports, in SI units, in postProcessing/richardsFoam:
 
         steps.dat   a line for each step: the stored liquid, the depth of the
-                    deepest wetted cell, the inflow through each patch
-        values.dat  the mass balance and the functions; written last, and only
-                    by a solve that succeeded
+                    deepest wetted cell, and each account's total
+        values.dat  the mass balance, the functions, the acquisition times and
+                    the steady rates; written last, and only by a solve that
+                    succeeded
 
-    With the fields h, saturation and waterContent comes curves.dat: each
-    material's saturation and conductivity along z, as the solver has them;
-    and layers.dat: see hiddenLayers.H.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_flowRecord_H
@@ -18,6 +16,7 @@ Description
 #include "liquidLedger.H"
 
 #include <fstream>
+#include <sstream>
 
 namespace Foam
 {
@@ -43,12 +42,25 @@ class flowRecord
     scalar gained_;
     scalar displaced_;
 
+    //- The part of the gain that steady phases brought [m3]
+    scalar settled_;
+
     //- On this rank: what the limit on cross flows held back, of all flow [m3]
     vector2D limited_;
 
     scalar phaseStart_;
     label lastPhase_;
     scalarList values_;
+    List<acquisitionClock> clocks_;
+
+    //- The lines of values.dat for the steady phases
+    std::ostringstream rates_;
+
+    //- Since the phase began; a steady one takes no time [s]
+    scalar elapsed(const timeStep& step) const
+    {
+        return min(step.end, equation_.problem().phases[step.phase].duration);
+    }
 
     void writeLine
     (
@@ -67,22 +79,22 @@ public:
     );
 
     //- Since t = 0 [s]
-    scalar time(const timeStep& step) const { return phaseStart_ + step.end; }
+    scalar time(const timeStep& step) const { return phaseStart_ + elapsed(step); }
+
+    scalar phaseStart() const { return phaseStart_; }
+    const UList<acquisitionClock>& clocks() const { return clocks_; }
 
     scalar stored() const { return initial_ + gained_; }
 
-    //- Collective, as are the next three
+    //- Collective, as are the next two
     void addStep(const timeStep& step, const label iterations);
 
     //- Take the functions that belong to this phase
     void endPhase(const label phase);
 
-    void writeFields() const;
 
     void finish();
 
-    //- Collective
-    void writeCurves() const;
 };
 
 } // End namespace richards

@@ -16,6 +16,7 @@ struct stepRecord
 {
     timeStep step;
     label wave;
+    label nValues;
 };
 
 struct footer
@@ -24,7 +25,7 @@ struct footer
     std::uint64_t fingerprint;
 };
 
-constexpr std::uint64_t format = 0x5249434800000001;
+constexpr std::uint64_t format = 0x5249434800000002;
 
 } // End anonymous namespace
 
@@ -63,27 +64,26 @@ void trajectoryWriter::write(const void* data, const std::size_t bytes)
 
 void trajectoryWriter::append(const timeStep& step)
 {
-    const stopwatch watch(stopwatch::files);
-
-    const wetRegion& region = equation_.region();
-
-    heads_.setSize(region.cells().size());
-    forAll(heads_, row)
+    if (!file_.is_open())
     {
-        heads_[row] = equation_[region.cells()[row]].h;
+        return;
     }
+    const stopwatch watch(stopwatch::files);
+    values_.clear();
+    equation_.save(values_);
 
-    const stepRecord record{step, region.wave()};
-    write(heads_.cdata(), heads_.size()*sizeof(scalar));
+    const stepRecord record{step, equation_.region().wave(), values_.size()};
+    write(values_.cdata(), values_.size()*sizeof(scalar));
     write(&record, sizeof(record));
 }
 
 
-void trajectoryWriter::finish()
+void trajectoryWriter::finish(const UList<acquisitionClock>& clocks)
 {
     const labelList& wokenIn = equation_.region().wokenIn();
     const footer end{format, equation_.problem().fingerprint()};
 
+    write(clocks.cdata(), clocks.size()*sizeof(acquisitionClock));
     write(wokenIn.cdata(), wokenIn.size()*sizeof(label));
     write(&end, sizeof(end));
 
@@ -122,6 +122,9 @@ trajectoryReader::trajectoryReader
     labelList wokenIn(equation.problem().graph.nWithGhosts());
     readBack(wokenIn.data(), wokenIn.size()*sizeof(label));
     equation.recall(wokenIn);
+
+    clocks_.setSize(equation.problem().clocks.size());
+    readBack(clocks_.data(), clocks_.size()*sizeof(acquisitionClock));
 }
 
 
@@ -148,20 +151,9 @@ timeStep trajectoryReader::stepBack()
 {
     stepRecord record;
     readBack(&record, sizeof(record));
-    equation_.rewind(record.wave);
-
-    const UList<label>& cells = equation_.region().cells();
-    heads_.setSize(cells.size());
-    readBack(heads_.data(), heads_.size()*sizeof(scalar));
-
-    const stopwatch watch(stopwatch::materials);
-
-    forAll(cells, row)
-    {
-        equation_.setHead(cells[row], heads_[row]);
-    }
-    equation_.exchangeHeads();
-
+    values_.setSize(record.nValues);
+    readBack(values_.data(), values_.size()*sizeof(scalar));
+    equation_.rewind(record.step, record.wave, values_.cdata());
     return record.step;
 }
 

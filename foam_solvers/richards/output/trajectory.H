@@ -1,11 +1,11 @@
 /*---------------------------------------------------------------------------*\
 Description
-    The heads of the wet region after every step, in one binary file for each
-    rank. The forward solve appends to it and the adjoint reads it backwards, so
+    The heads of the wet region and the terms' states in every step, in one binary
+    file for each rank. The forward solve appends to it and the adjoint reads it backwards, so
     neither holds more than one step in memory.
 
-    Layout: for each step its heads and a record; then the wave in which each
-    cell woke; then a footer. A solve that failed leaves no footer.
+    Layout: for each step its values and a record; then the doses' clocks, the
+    wave in which each cell woke, and a footer. A solve that failed leaves no footer.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_trajectory_H
@@ -25,7 +25,7 @@ class trajectoryWriter
     const richardsEquation& equation_;
     const fileName path_;
     std::ofstream file_;
-    DynamicList<scalar> heads_;
+    DynamicList<scalar> values_;
 
     void write(const void* data, const std::size_t bytes);
 
@@ -40,7 +40,7 @@ public:
     );
 
     void append(const timeStep& step);
-    void finish();
+    void finish(const UList<acquisitionClock>& clocks);
 };
 
 
@@ -50,7 +50,9 @@ class trajectoryReader
     const fileName path_;
     std::ifstream file_;
     std::streamoff position_;
-    DynamicList<scalar> heads_;
+    DynamicList<scalar> values_;
+
+    List<acquisitionClock> clocks_;
 
     //- Read the bytes that end at the position, and move to their start
     void readBack(void* data, const std::size_t bytes);
@@ -59,6 +61,8 @@ public:
 
     //- Open at the end. The file must be whole, and of this very problem.
     trajectoryReader(richardsEquation& equation, const fileName& folder);
+
+    const UList<acquisitionClock>& clocks() const { return clocks_; }
 
     bool atStart() const { return position_ == 0; }
 

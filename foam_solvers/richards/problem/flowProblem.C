@@ -10,21 +10,6 @@ namespace richards
 namespace
 {
 
-scalarList readWithGhosts
-(
-    const polyMesh& mesh,
-    const cellGraph& graph,
-    const word& name
-)
-{
-    scalarList values(readCellValues(mesh, name));
-    values.setSize(graph.nWithGhosts());
-    graph.exchange(values);
-
-    return values;
-}
-
-
 porousMedium readMedium
 (
     const polyMesh& mesh,
@@ -58,6 +43,21 @@ porousMedium readMedium
 } // End anonymous namespace
 
 
+scalarList readWithGhosts
+(
+    const polyMesh& mesh,
+    const cellGraph& graph,
+    const word& name
+)
+{
+    scalarList values(readCellValues(mesh, name));
+    values.setSize(graph.nWithGhosts());
+    graph.exchange(values);
+
+    return values;
+}
+
+
 flowProblem::flowProblem(const polyMesh& mesh)
 :
     settings_(readDictionary(mesh, "system", "richardsDict")),
@@ -69,33 +69,28 @@ flowProblem::flowProblem(const polyMesh& mesh)
     ),
     graph(mesh, settings_.get<vector>("gravity")),
     medium(readMedium(mesh, graph, units)),
+    writeInterval(settings_.getOrDefault<scalar>("writeInterval", 0)),
     initialHead(readWithGhosts(mesh, graph, "h"))
 {
-    for (const word& name : phaseNames())
+    for (const word& patch : graph.patchNames())
     {
-        const dictionary& dict = settings_.subDict("phases").subDict(name);
-        const dictionary boundary(dict.subOrEmptyDict("boundary"));
-
-        phases.append(new flowPhase());
-        flowPhase& phase = phases.last();
-        phase.name = name;
-        phase.duration = dict.get<scalar>("duration");
-
-        for (const word& patch : boundary.toc())
+        accounts.open(patch, account::inflow);
+    }
+    for (const material& one : medium.materials())
+    {
+        for (const materialMemory& memory : one.memories())
         {
-            phase.patches.append(graph.patchIndex(patch));
-            phase.conditions.append
-            (
-                flowCondition::New
-                (
-                    boundary.subDict(patch),
-                    [&](const word& field)
-                    {
-                        return readPatchValues(mesh, field, patch);
-                    }
-                ).ptr()
-            );
+            if (memory.capacity() > 0)
+            {
+                accounts.open("gel", account::gel);
+            }
         }
+    }
+
+    const wordList names(phaseNames());
+    for (const word& name : names)
+    {
+        addPhase(name, settings_.subDict("phases").subDict(name));
     }
 
     const dictionary wanted(settings_.subOrEmptyDict("functions"));
@@ -103,28 +98,110 @@ flowProblem::flowProblem(const polyMesh& mesh)
     {
         functions.append
         (
-            flowFunction::New
-            (
-                wanted.subDict(name), mesh, graph, phaseNames()
-            ).ptr()
+            flowFunction::New(wanted.subDict(name), {graph, accounts, names})
+           .ptr()
         );
     }
 
     OStringStream text;
     text.precision(17);
     text<< readDictionary(mesh, "constant", "materialProperties")
-        << settings_.subDict("phases") << graph.up()
+        << settings_.subDict("phases") << start() << graph.up()
         << numerics().get<word>("faceConductivity") << controls.skewCorrection;
 
     const std::string bytes(text.str());
     const std::size_t size = graph.nCells()*sizeof(scalar);
 
-    fingerprint_ = Hasher(bytes.data(), bytes.size(), 0);
-    fingerprint_ = Hasher(initialHead.cdata(), size, fingerprint_);
+    fingerprintOfRest_ = Hasher
+    (
+        initialHead.cdata(), size, Hasher(bytes.data(), bytes.size(), 0)
+    );
+    hashDesign();
+}
+
+
+void flowProblem::hashDesign()
+{
     fingerprint_ = Hasher
     (
-        medium.densities(0), size*medium.materials().size(), fingerprint_
+        medium.densities(0),
+        graph.nCells()*sizeof(scalar)*medium.materials().size(),
+        fingerprintOfRest_
     );
+}
+
+
+void flowProblem::readDesign()
+{
+    List<scalarList> densities;
+    for (const material& one : medium.materials())
+    {
+        densities.append(readWithGhosts(graph.mesh(), graph, "rho." + one.name()));
+    }
+    medium.setDensities(densities);
+    hashDesign();
+}
+
+
+void flowProblem::addPhase(const word& name, const dictionary& dict)
+{
+    const label index = phases.size();
+    phases.append(new flowPhase());
+    flowPhase& phase = phases.last();
+    phase.name = name;
+    phase.duration = dict.get<scalar>("duration");
+
+    const dictionary boundary(dict.subOrEmptyDict("boundary"));
+    for (const word& patchName : boundary.toc())
+    {
+        const label patch = graph.patchIndex(patchName);
+        const dictionary& entries = boundary.subDict(patchName);
+        const auto read = [&](const word& field)
+        {
+            return readPatchValues(graph.mesh(), field, patchName);
+        };
+        phase.patches.append(patch);
+        phase.conditions.append(flowCondition::New(entries, read).ptr());
+
+        const supplyCondition* supply = phase.supply(patch);
+        if (!supply || !(supply->ponds() || supply->maxHead < GREAT))
+        {
+            continue;
+        }
+        accounts.open(patchName, account::runOff);
+        const label pond = accounts.open(patchName, account::pond);
+        if (supply->ponds())
+        {
+            phase.ponded.append(patch);
+        }
+        if (supply->isPoured())
+        {
+            const label last = phaseIndex(entries.get<word>("timedUntil"));
+            clocks.append(acquisitionClock(entries, index, last, patch, pond));
+        }
+    }
+
+    // A pond stays, unless the new condition leaves no room for it
+    for (const label patch : index ? phases[index - 1].ponded : labelList())
+    {
+        const supplyCondition* supply = phase.supply(patch);
+        if
+        (
+            supply
+          ? !supply->ponds() && supply->maxHead >= GREAT
+          : !phase.patches.found(patch)
+        )
+        {
+            phase.ponded.append(patch);
+        }
+    }
+
+    const dictionary sinks(dict.subOrEmptyDict("sinks"));
+    for (const word& sink : sinks.toc())
+    {
+        phase.sinks.append(cellSink::New(sinks.subDict(sink), graph, medium).ptr());
+        phase.sinks.last().account = accounts.open(sink, account::sink);
+    }
 }
 
 

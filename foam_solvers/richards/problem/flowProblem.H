@@ -3,9 +3,10 @@ Description
     An OpenFOAM case as both applications read it:
 
         constant/materialProperties     the materials
-        system/richardsDict             gravity, numerics, phases, functions
+        system/richardsDict             gravity, numerics, start, phases, functions
         0/h                             the initial head [m]
         0/rho.<material>                the densities [-]
+        0/<memory>.<material>           its state, if start says that it is given
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_flowProblem_H
@@ -20,6 +21,9 @@ namespace Foam
 namespace richards
 {
 
+//- A field at time 0. Collective.
+scalarList readWithGhosts(const polyMesh&, const cellGraph&, const word& name);
+
 class flowProblem
 {
     const dictionary settings_;
@@ -29,17 +33,33 @@ public:
     const caseUnits units;
     const numericalControls controls;
     const cellGraph graph;
-    const porousMedium medium;
+    porousMedium medium;
+
+    //- Of the fields, or 0 [s]
+    const scalar writeInterval;
 
     //- Ghosts included [m]
     const scalarList initialHead;
 
+    accountList accounts;
     PtrList<flowPhase> phases;
     PtrList<flowFunction> functions;
 
+    //- One for each dose, before it starts
+    List<acquisitionClock> clocks;
+
     explicit flowProblem(const polyMesh& mesh);
 
+    //- Read the densities again, and keep all else. Collective.
+    void readDesign();
+
     const dictionary& numerics() const { return settings_.subDict("numerics"); }
+
+    dictionary probes() const { return settings_.subOrEmptyDict("probes"); }
+
+    //- It may have "curve drying", a "waterContent" in place of the initial
+    //  head, and the memories that are "given"
+    dictionary start() const { return settings_.subOrEmptyDict("start"); }
 
     //- The index of a phase, or an error that lists them
     label phaseIndex(const word& name) const;
@@ -49,7 +69,11 @@ public:
 
 private:
 
-    unsigned fingerprint_;
+    unsigned fingerprint_, fingerprintOfRest_;
+
+    void hashDesign();
+
+    void addPhase(const word& name, const dictionary& dict);
 
     wordList phaseNames() const { return settings_.subDict("phases").toc(); }
 };

@@ -9,7 +9,8 @@ namespace richards
 adjointSweep::adjointSweep
 (
     richardsEquation& equation,
-    const flowFunction& function
+    const flowFunction& function,
+    const UList<acquisitionClock>& clocks
 )
 :
     equation_(equation),
@@ -19,25 +20,71 @@ adjointSweep::adjointSweep
     worth_(function.cellWeights),
     earlierWorth_(worth_.size(), Zero),
     trend_(worth_.size(), Zero),
-    repeats_(1),
-    sensitivity_
-    (
-        multiplier_.size()*equation.problem().medium.materials().size(),
-        Zero
-    )
-{}
+    timed_(function.timed(clocks)),
+    totalWeights_(function.accountWeights),
+    gainWeights_(totalWeights_.size(), Zero),
+    laterCarry_(0),
+    liquidWorth_(worth_.size(), Zero),
+    sensitivity_(equation.mix().sensitivitySize(), Zero)
+{
+    if (!function.withGel)
+    {
+        boundWorth_ = -scalarField(worth_);
+    }
+    for (const flowTerm& term : equation.terms())
+    {
+        const scalarList none(term.nStates(), Zero);
+        states_.append(stateWorth{none, none});
+    }
+}
 
 
-label adjointSweep::solveMultiplier
-(
-    const timeStep& step,
-    const scalarList& patchWeights
-)
+void adjointSweep::weighAccounts(const timeStep& step)
+{
+    const flowProblem& problem = equation_.problem();
+    for (const timedWeight& one : timed_.weights)
+    {
+        if (one.phase == step.phase && one.end == step.end)
+        {
+            totalWeights_[one.account] += one.weight;
+        }
+    }
+
+    forAll(gainWeights_, i)
+    {
+        gainWeights_[i] = totalWeights_[i] + laterCarry_*gainWeights_[i];
+        if (problem.phases[step.phase].isSteady() && !problem.accounts[i].isStock())
+        {
+            // Nothing passes in it, but the function may be one of its rates
+            const bool isRate = step.phase == function_.phase;
+            gainWeights_[i] = isRate*totalWeights_[i]/step.implicitTime;
+            totalWeights_[i] *= !isRate;
+        }
+    }
+    laterCarry_ = step.carry;
+}
+
+
+scalarList adjointSweep::termsByHead(const timeStep& step) const
+{
+    scalarList byHead(multiplier_.size(), Zero);
+    forAll(states_, i)
+    {
+        equation_.terms()[i].addByHead(worthIn(step), states_[i], byHead);
+    }
+    equation_.problem().graph.collect(byHead);
+    return byHead;
+}
+
+
+label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
 {
     const flowProblem& problem = equation_.problem();
     const wetRegion& region = equation_.region();
     const UList<label>& cells = region.cells();
 
+    // At a steady state, liquid is mostly worth nothing: it just flows away
+    const bool guesses = !problem.phases[step.phase].isSteady();
     std::copy(worth_.begin(), worth_.end(), multiplier_.begin());
     source_.setSize(cells.size());
 
@@ -49,7 +96,7 @@ label adjointSweep::solveMultiplier
         source_[row] =
             problem.graph.volumes()[cell]*equation_[cell].content.slope
            *worth_[cell];
-        multiplier_[cell] += step.implicitTime*trend_[cell];
+        multiplier_[cell] = guesses*(worth_[cell] + step.implicitTime*trend_[cell]);
         squared += sqr(multiplier_[cell]);
     }
     sumOverRanks(squared);
@@ -57,12 +104,20 @@ label adjointSweep::solveMultiplier
     problem.graph.exchange(multiplier_);
     equation_.addAdjointResidual
     (
-        step.implicitTime, multiplier_, patchWeights, source_
+        step.implicitTime, multiplier_, gainWeights_, source_
     );
+    if (states_.size())
+    {
+        const scalarList byHead(termsByHead(step));
+        forAll(cells, row)
+        {
+            source_[row] += byHead[cells[row]];
+        }
+    }
 
     const scalar tolerance = problem.controls.adjointTolerance;
     const label maxIterations = 10*problem.controls.maxLinearIterations;
-    const label iterations = equation_.matrix().solve
+    const label iterations = linear.solve
     (
         source_, tolerance, tolerance*std::sqrt(squared), maxIterations
     );
@@ -86,7 +141,29 @@ label adjointSweep::solveMultiplier
 }
 
 
-label adjointSweep::stepBack(const timeStep& step)
+void adjointSweep::addLocalSensitivity
+(
+    const timeStep& step,
+    const UList<label>& cells
+)
+{
+    for (const label cell : cells)
+    {
+        equation_.addStorageSensitivity(cell, liquidWorth_[cell], sensitivity_);
+    }
+    forAll(states_, i)
+    {
+        equation_.terms()[i].pullBack(worthIn(step), states_[i], sensitivity_);
+    }
+    for (const label cell : cells)
+    {
+        liquidWorth_[cell] = 0;
+    }
+    boundWorth_.clear();
+}
+
+
+label adjointSweep::stepBack(const timeStep& step, linearSolver& linear)
 {
     if (step.phase > function_.phase)
     {
@@ -100,32 +177,25 @@ label adjointSweep::stepBack(const timeStep& step)
     }
     started_ = true;
 
-    scalarList patchWeights(function_.patchWeights);
-    for (scalar& weight : patchWeights)
-    {
-        weight *= repeats_;
-    }
-
-    const label iterations = solveMultiplier(step, patchWeights);
+    weighAccounts(step);
+    const label iterations = solveMultiplier(step, linear);
 
     for (const label cell : equation_.region().cells())
     {
-        const scalar lost = worth_[cell] - multiplier_[cell];
-
-        equation_.addStorageSensitivity(cell, lost, sensitivity_);
-        trend_[cell] = step.start > 0 ? -lost/step.implicitTime : 0;
+        liquidWorth_[cell] = worth_[cell] - multiplier_[cell];
+        trend_[cell] = step.start > 0 ? -liquidWorth_[cell]/step.implicitTime : 0;
     }
     equation_.addFlowSensitivity
     (
-        step.implicitTime, multiplier_, patchWeights, sensitivity_
+        step.implicitTime, multiplier_, gainWeights_, sensitivity_
     );
+    addLocalSensitivity(step, equation_.region().cells());
 
     forAll(worth_, cell)
     {
         worth_[cell] = earlierWorth_[cell] + (1 + step.carry)*multiplier_[cell];
         earlierWorth_[cell] = -step.carry*multiplier_[cell];
     }
-    repeats_ = 1 + step.carry*repeats_;
 
     return iterations;
 }
@@ -133,21 +203,32 @@ label adjointSweep::stepBack(const timeStep& step)
 
 void adjointSweep::finish()
 {
-    forAll(worth_, cell)
+    const flowProblem& problem = equation_.problem();
+    const timeStep start{0, 0, 0, 0, 0, 0};
+    liquidWorth_ = worth_;
+
+    if (problem.start().found("waterContent"))
     {
-        equation_.addStorageSensitivity(cell, worth_[cell], sensitivity_);
+        // The liquid is given. The head yields to keep it, and moves the states.
+        const scalarList byHead(termsByHead(start));
+        forAll(liquidWorth_, cell)
+        {
+            liquidWorth_[cell] =
+               -byHead[cell]
+               /(problem.graph.volumes()[cell]*equation_[cell].content.slope);
+        }
     }
+    addLocalSensitivity(start, identity(worth_.size()));
 }
 
 
-scalarList adjointSweep::sensitivity(const label material) const
+scalarList adjointSweep::sensitivity(const label material)
 {
-    const label n = equation_.problem().medium.materials().size();
     scalarList values(multiplier_.size());
 
     forAll(values, cell)
     {
-        values[cell] = sensitivity_[cell*n + material];
+        values[cell] = equation_.mix().byDensity(sensitivity_, cell)[material];
     }
     equation_.problem().graph.collect(values);
 

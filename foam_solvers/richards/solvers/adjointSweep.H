@@ -11,7 +11,7 @@ Description
 
     and the multiplier solves, with the step's Jacobian J,
 
-        J^T multiplier[n] = (dL/dh) worth[n] + t[n] d(patch terms)/dh.
+        J^T multiplier[n] = (dL/dh) worth[n] + t[n] d(accounts, states)/dh.
 
     In a dormant cell the multiplier is the worth. docs/mathematics.md has the
     derivation.
@@ -20,6 +20,7 @@ Description
 #ifndef richards_adjointSweep_H
 #define richards_adjointSweep_H
 
+#include "linearSolver.H"
 #include "richardsEquation.H"
 
 namespace Foam
@@ -44,31 +45,62 @@ class adjointSweep
     //- (multiplier - worth)/implicitTime of the last step, for a first guess
     scalarList trend_;
 
-    //- How often this step's patch inflow counts, through later steps' carry
-    scalar repeats_;
+    //- What the function is beyond its weights
+    const timedValue timed_;
 
-    //- By cell and then by material [m3]
+    //- Of each account's total after this step, and of its gain in this step,
+    //  which later steps carry on
+    scalarList totalWeights_;
+    scalarList gainWeights_;
+    scalar laterCarry_;
+
+    //- Of each cell's liquid at a fixed head, and of the part that is bound
+    scalarList liquidWorth_;
+    scalarList boundWorth_;
+
+    //- For each term of the equation
+    List<stateWorth> states_;
+
+    //- See mixture.H
     scalarList sensitivity_;
 
     DynamicList<scalar> source_;
 
-    label solveMultiplier(const timeStep& step, const scalarList& patchWeights);
+    stepWorth worthIn(const timeStep& step) const
+    {
+        return {step, gainWeights_, multiplier_, liquidWorth_, boundWorth_};
+    }
+
+    void weighAccounts(const timeStep& step);
+
+    //- The terms' part of the derivative by each cell's head. Collective.
+    scalarList termsByHead(const timeStep& step) const;
+
+    label solveMultiplier(const timeStep& step, linearSolver& linear);
+
+    //- Of the cells' storage and of the terms
+    void addLocalSensitivity(const timeStep& step, const UList<label>& cells);
 
 public:
 
-    adjointSweep(richardsEquation& equation, const flowFunction& function);
+    adjointSweep
+    (
+        richardsEquation& equation,
+        const flowFunction& function,
+        const UList<acquisitionClock>& clocks
+    );
 
     const flowFunction& function() const { return function_; }
 
-    //- Take in a step whose Jacobian is assembled and factorised. Returns the
+    //- Take in a step whose Jacobian is assembled. Returns the
     //  linear iterations. Collective.
-    label stepBack(const timeStep& step);
+    label stepBack(const timeStep& step, linearSolver& linear);
 
-    //- Add what the initial liquid contributes, with the equation at t = 0
+    //- Add what the start contributes, with the equation at t = 0. Collective.
     void finish();
 
     //- By one material's density in each cell [m3]. Collective.
-    scalarList sensitivity(const label material) const;
+    scalarList sensitivity(const label material);
 };
 
 } // End namespace richards

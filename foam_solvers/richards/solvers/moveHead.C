@@ -41,7 +41,9 @@ void moveHead
     const scalar direction = sign(move.dh);
     const scalar meant = direction*move.expected;
     const scalar slack = 0.03*meant + 1e-14*move.content;
-    const scalar limit = largestChange*equation.problem().medium.porosity(cell);
+    const scalar limit =
+        largestChange
+       *(equation.problem().medium.porosity(cell) + equation.mix().capacity(cell));
 
     scalar near = move.h;
     scalar far = max(move.h + move.dh, driest);

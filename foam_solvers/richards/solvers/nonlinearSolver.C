@@ -22,6 +22,10 @@ constexpr scalar lastStepFactor = 0.01;
 constexpr label firstBacktrack = 4;
 constexpr label mostBacktracks = 3;
 
+//- It may come to circle the kinks of hysteresis. Once in so many iterations it
+//  then halves three times as often.
+constexpr label cycle = 8;
+
 //- A cell that takes in more as its head rises has lost its solution at a fold,
 //  as in gravel on cells far taller than its capillary length. From this
 //  iteration on it is driven across to the next one, though the residual rises.
@@ -39,9 +43,9 @@ nonlinearSolver::nonlinearSolver
     equation_(equation),
     ledger_(ledger),
     controls_(equation.problem().controls),
-    medium_(equation.problem().medium),
     volumes_(equation.problem().graph.volumes()),
-    head_(equation.problem().initialHead),
+    linear_(equation.matrix()),
+    head_(equation.initialHead()),
     earlierHead_(head_),
     iterations_(0),
     linearIterations_(0)
@@ -50,20 +54,9 @@ nonlinearSolver::nonlinearSolver
 }
 
 
-void nonlinearSolver::begin(const flowPhase& phase)
+void nonlinearSolver::begin(const label phase)
 {
-    const cellGraph& graph = equation_.problem().graph;
-
-    DynamicList<label> seeds;
-    for (const label patch : phase.patches)
-    {
-        for (const boundaryFace& face : graph.patchFaces(patch))
-        {
-            seeds.append(face.cell);
-        }
-    }
-
-    equation_.wake(seeds, margin);
+    equation_.wake(equation_.seeds(phase), margin);
 }
 
 
@@ -87,7 +80,7 @@ void nonlinearSolver::predict(const timeStep& step)
         else if (dh*gain > 0 && h < 0)
         {
             // Either trend overshoots where a front has just passed
-            const scalar content = medium_(cell, h).content.value;
+            const scalar content = equation_.contentAt(cell, h);
             const scalar damped = dh > 0 ? dh*h/(h - dh) : dh;
             moveHead(equation_, cell, {h, content, damped, 0, gain});
         }
@@ -126,10 +119,7 @@ nonlinearSolver::imbalance nonlinearSolver::measure
         moved += mag(liquid - ledger_.liquid(cell));
         magnitude += liquid + mag(diagonal[cell]*equation_[cell].h);
     }
-    for (const openFace& open : equation_.openFaces())
-    {
-        moved += step.implicitTime*mag(open.flow.value);
-    }
+    moved += step.implicitTime*equation_.traffic();
     sumOverRanks(residual, moved);
     sumOverRanks(magnitude, nAwake);
 
@@ -238,8 +228,8 @@ bool nonlinearSolver::correct(const imbalance& now, const bool tightly)
     const scalar wanted = tightly ? 1e-8 : controls_.linearTolerance;
 
     escaping_ = stabilise();
-    matrix.factorise(false);
-    linearIterations_ += matrix.solve
+    linear_.reset(false, iterations_ % 4 != 1);
+    linearIterations_ += linear_.solve
     (
         correction_,
         min(max(wanted, enough), 0.3),
@@ -251,6 +241,9 @@ bool nonlinearSolver::correct(const imbalance& now, const bool tightly)
 
     fromHead_.setSize(cells.size());
     scalar nBroken = 0;
+
+    // A share of the head whose square is far below the tolerance
+    const scalar tiny = 0.01*std::sqrt(controls_.tolerance);
 
     forAll(cells, row)
     {
@@ -266,8 +259,15 @@ bool nonlinearSolver::correct(const imbalance& now, const bool tightly)
             continue;
         }
 
+        const bool isLinear = h > 0 ? h + dh > 0 : mag(dh) < -tiny*h;
+        if (isLinear && !equation_.mix().remembers(cell))
+        {
+            equation_.nudgeHead(cell, dh);
+            continue;
+        }
+
         // An empty cell has no more to give, however hard it is made to suck
-        if (equation_.isEmpty(cell) && dh < 10*h)
+        if (dh < 10*h && equation_.isEmpty(cell) && !equation_.isTapped(cell))
         {
             continue;
         }
@@ -305,16 +305,28 @@ void nonlinearSolver::backtrack()
 }
 
 
-bool nonlinearSolver::solve(const timeStep& step)
+bool nonlinearSolver::solve(const timeStep& step, const scalarList& guess)
 {
     const flowPhase& phase = equation_.problem().phases[step.phase];
-    const bool last = step.end == phase.duration;
+    const bool last = step.end >= phase.duration;
     const scalar tolerance = controls_.tolerance*(last ? lastStepFactor : 1);
 
     iterations_ = 0;
     linearIterations_ = 0;
     escaping_ = false;
-    predict(step);
+    equation_.begin(step);
+    if (guess.size())
+    {
+        for (const label cell : equation_.region().cells())
+        {
+            equation_.setHead(cell, guess[cell]);
+        }
+        equation_.exchangeHeads();
+    }
+    else
+    {
+        predict(step);
+    }
 
     label layers = margin;
     label backtracks = 0;
@@ -338,15 +350,18 @@ bool nonlinearSolver::solve(const timeStep& step)
 
         if (solved && !now.restless)
         {
+            rounding_ = now.rounding;
             return true;
         }
 
+        const bool mayCircle =
+            equation_.mix().nStates() && iterations_ % cycle == cycle - 1;
         if
         (
             iterations_ >= firstBacktrack
          && !escaping_
          && now.residual > max(previous, now.allowed)
-         && backtracks++ < mostBacktracks
+         && backtracks++ < mostBacktracks*(mayCircle ? 3 : 1)
         )
         {
             hasRisen = true;
@@ -376,6 +391,7 @@ bool nonlinearSolver::solve(const timeStep& step)
 
 void nonlinearSolver::advance()
 {
+    equation_.advance();
     for (const label cell : equation_.region().cells())
     {
         earlierHead_[cell] = head_[cell];

@@ -12,6 +12,7 @@ Description
 #ifndef richards_nonlinearSolver_H
 #define richards_nonlinearSolver_H
 
+#include "linearSolver.H"
 #include "liquidLedger.H"
 
 namespace Foam
@@ -33,8 +34,9 @@ class nonlinearSolver
     richardsEquation& equation_;
     const liquidLedger& ledger_;
     const numericalControls& controls_;
-    const porousMedium& medium_;
     const scalarList& volumes_;
+
+    linearSolver linear_;
 
     //- After the last two steps [m]
     scalarList head_;
@@ -48,6 +50,7 @@ class nonlinearSolver
 
     label iterations_;
     label linearIterations_;
+    scalar rounding_ = 0;
     bool escaping_ = false;
 
     void predict(const timeStep& step);
@@ -69,17 +72,18 @@ public:
 
     nonlinearSolver(richardsEquation& equation, const liquidLedger& ledger);
 
-    //- Wake the cells at the phase's open patches. Collective.
-    void begin(const flowPhase& phase);
+    //- Wake the cells that the phase acts on. Collective.
+    void begin(const label phase);
 
-    //- Whether it converged. Collective.
-    bool solve(const timeStep& step);
+    //- Whether it converged, from these heads or from the trend. Collective.
+    bool solve(const timeStep& step, const scalarList& guess = scalarList());
 
     //- Keep the solution as the start of the next step
     void advance();
 
     //- Of the last solve
     label iterations() const { return iterations_; }
+    scalar rounding() const { return rounding_; }
     label linearIterations() const { return linearIterations_; }
 };
 

@@ -43,7 +43,7 @@ timeStepper::timeStepper
     nSteps_(0),
     nCuts_(0),
     usualInterval_(GREAT),
-    yardsticks_(1 + problem.graph.patchNames().size(), yardstick{0, 0})
+    yardsticks_(1 + problem.accounts.size(), yardstick{0, 0})
 {
     for (const scalar volume : problem.graph.volumes())
     {
@@ -98,12 +98,19 @@ void timeStepper::restart()
     {
         const bool informed =
             follows(stepRule::error) && yardsticks_[0].usual > 0;
-        wanted_ = (informed ? 0.02 : shortestStart)*interval();
+        wanted_ = informed ? 0.02*interval() : shortestFirstStep();
     }
 }
 
 
-timeStep timeStepper::propose() const
+scalar timeStepper::shortestFirstStep() const
+{
+    // What a short shower began may be over early in a long rest
+    return shortestStart*min(interval(), 30*usualInterval_);
+}
+
+
+timeStep timeStepper::propose(const scalar latest) const
 {
     scalar goal = breakpoints_[nextBreakpoint_].time;
     if
@@ -115,22 +122,18 @@ timeStep timeStepper::propose() const
         goal = givenEnds_[nextGiven_];
     }
 
+    if (latest < goal - 1e-9*goal)
+    {
+        goal = latest;
+    }
+
     // Equal steps up to the goal leave no sliver before it
     const scalar longest = min(min(wanted_, ceiling_), controls_.maxDeltaT);
     const scalar n = std::ceil((goal - time_)/longest - 1e-6);
     const scalar end = n > 1 ? time_ + (goal - time_)/n : goal;
 
-    timeStep step{phase_, time_, end, previousLength_, 0, end - time_};
-
-    // A far longer step would magnify the last one's gain, and starts afresh
-    if (controls_.secondOrder && step.length() < 5*previousLength_)
-    {
-        const scalar ratio = step.length()/previousLength_;
-        step.carry = sqr(ratio)/(1 + 2*ratio);
-        step.implicitTime *= (1 + ratio)/(1 + 2*ratio);
-    }
-
-    return step;
+    return
+        timeStep::after(phase_, time_, end, previousLength_, controls_.secondOrder);
 }
 
 
@@ -211,7 +214,7 @@ bool timeStepper::accept
     {
         const scalar ratio = errorRatio(step, deviations) + SMALL;
         const bool first = previousLength_ == 0;
-        const scalar shortest = (first ? 1 : 1e-3)*shortestStart*interval();
+        const scalar shortest = (first ? 1 : 1e-3)*shortestFirstStep();
 
         if (ratio > 2 && step.length() > 1.01*shortest)
         {

@@ -42,7 +42,7 @@ class timeStepper
     scalar time_;
 
     List<breakpoint> breakpoints_;
-    label nextBreakpoint_;
+    label nextBreakpoint_ = 0;
     scalar lastBreakpoint_;
 
     scalarList givenEnds_;
@@ -71,6 +71,7 @@ class timeStepper
     }
 
     void restart();
+    scalar shortestFirstStep() const;
 
     //- The nearest of a few lengths in each octave. Solves that differ only by
     //  their residuals, as on other numbers of ranks, then take the same steps.
@@ -94,7 +95,8 @@ public:
 
     bool finished() const { return nextBreakpoint_ == breakpoints_.size(); }
 
-    timeStep propose() const;
+    //- One that ends no later than this time since the phase began
+    timeStep propose(const scalar latest) const;
 
     //- Shorten a step that did not converge; false if it cannot be shorter
     bool cut(const timeStep& step);
