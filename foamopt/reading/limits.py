@@ -15,3 +15,4 @@ CELLS_ALONG_AXIS = 1_000_000
 STEPS = 100_000_000
 MAGNITUDE = 1e30  # of any number
 PROBLEMS = 100  # reading stops after this many errors
+WRITTEN_TIMES = 2_000

@@ -39,6 +39,7 @@ class Report:
         # Load cases share entries, so the same message may come twice.
         self.errors: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
+        self.notes: dict[str, None] = {}  # how something was read
         self.faults = 0  # errors, repeated ones too, and checks that were left out because of them
 
     def error(self, where: Where, message: str) -> None:
@@ -49,6 +50,9 @@ class Report:
 
     def warn(self, where: Where, message: str) -> None:
         self.warnings[_printable(f"{where}: {message}")] = None
+
+    def note(self, where: Where, message: str) -> None:
+        self.notes[_printable(f"{where}: {message}")] = None
 
     @contextmanager
     def part(self, where: Where) -> Iterator[None]:

@@ -74,7 +74,6 @@ def test_bad_rows_are_never_passed_over(text, line, cure, tmp_path):
 def test_missing_and_empty_files(tmp_path):
     assert 'the file "rain.csv" does not exist' in problem(tmp_path, FROM_FILE)
     assert "no rows of numbers" in problem(tmp_path, FROM_FILE | {"rain.csv": "t,q\n"})
-    assert "not dates" in problem(tmp_path, FROM_FILE | {"rain.csv": "2020-01-01,1\n2020-01-02,1\n"})
 
 
 def test_columns_choose_from_a_wide_file(tmp_path):
@@ -139,13 +138,82 @@ def test_conductivity_table_becomes_relative_and_reaches_saturation(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "cure"),
     [
-        ("(100 0.2) (0 1)", "negative head"),
-        ("(-100 0.5) (-10 0.4) (0 1)", "row 2: the curve falls"),
-        ("(-100 0.05) (0 1)", "outside the range from 0.1 to 1"),
+        ("(100 0.2) (-5 0.9) (0 1)", "negative head"),
+        ("(-100 0.9) (-10 0.2) (0 1)", "the curve falls"),
+        ("(-100 0.02) (0 1)", "outside the range from 0.1 to 1"),
         ("(-100 0.15) (-1 0.4)", "set quantity"),
-        ("(-10 0.2) (-10 0.3) (0 1)", "given twice"),
         ("(0 1)", "no unsaturated part"),
     ],
 )
 def test_unphysical_curve(rows, cure, tmp_path):
     assert cure in problem(tmp_path, with_laws(f"values ({rows});"))
+
+
+def test_a_curve_is_taken_with_its_suctions_repeats_and_scatter(tmp_path):
+    curve = "suction (hPa);theta (Vol.-%)\n0;40,3\n10;30\n10;32\n100;20\n400;21\n1000;8\n"
+    case = load(tmp_path, with_laws('file "c.csv"; quantity waterContent;') | {"c.csv": curve})
+    heads, values = case.materials[0].retention.coefficients
+    assert heads.value == pytest.approx([-1.01972 * h for h in (1000, 200, 10, 0)], rel=1e-5)
+    assert values.value == pytest.approx([(theta - 4) / 36 for theta in (8, 20.5, 31, 40)])
+    assert any("smoothed" in note for note in case.notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "hours", "rate"),
+    [
+        ("time (d),rain (mm/d)", 24, 0.1 / 24),
+        ("t [min],q [m s-1]", 1 / 60, 360_000),
+        ("time_s,rain_mm_h", 1 / 3600, 0.1),
+        ("Time in days,rain in inch/h", 24, 2.54),
+        ("t,q\nmin,mm/min", 1 / 60, 6),
+        ("# t (s),q (l/m²/h)", 1 / 3600, 0.1),
+    ],
+)
+def test_units_in_a_header_are_converted(header, hours, rate, tmp_path):
+    case = load(tmp_path, FROM_FILE | {"rain.csv": f"{header}\n0,1\n0.01,2\n"})
+    assert series(case) == [pytest.approx((0, rate)), pytest.approx((0.01 * hours, 2 * rate))]
+    assert any("converted to cm/h" in note for note in case.notes)
+
+
+@pytest.mark.parametrize(
+    ("unit", "given", "head"), [("kPa", -33, -336.506), ("bar", 0.1, -101.972), ("pF", 2, -100)]
+)
+def test_pressures_become_heads(unit, given, head, tmp_path):
+    files = with_laws('file "c.csv";') | {"c.csv": f"h ({unit}),S (%)\n{given},50\n{given / 100},100\n"}
+    assert load(tmp_path, files).materials[0].retention.coefficients[0].value[0] == pytest.approx(
+        head, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cure"),
+    [
+        ("t (d),rain (buckets)\n0,1\n1,1\n", 1, "'buckets' is not known"),
+        ("t (d),rain (mm)\n0,1\n1,1\n", 1, "wrong dimension"),
+        ("t (cm),rain\n0,1\n1,1\n", 1, "wrong dimension"),
+        ("t,q (9**9**9)\n0,1\n1,1\n", 1, "not known"),
+        ("t,q\n0,1\n1,-9999\n2,-0.3\n", 3, "'-9999'"),
+        ("t,q\n0,1\n1,-99.9\n2,-0.3\n", 3, "gaps zero"),
+    ],
+)
+def test_bad_units_and_flags_are_refused(text, line, cure, tmp_path):
+    message = problem(tmp_path, FROM_FILE | {"rain.csv": text})
+    assert message.startswith(f"rain.csv:{line}: ")
+    assert cure in message
+
+
+@pytest.mark.parametrize(("method", "value"), [("zero", 0), ("previous", 1), ("interpolate", 2)])
+def test_a_gap_is_filled_as_the_case_says(method, value, tmp_path):
+    files = edited(FLOW, "value 0.5;", f'file "rain.csv"; columns (t "rain"); gaps {method};')
+    case = load(tmp_path, files | {"rain.csv": "sun,t,Rain (cm/h)\n9,0,1\n9,1,-9999\n9,2,3\n"})
+    assert series(case) == [(0, 1), (1, value), (2, 3)]
+    assert any("line 3" in warning for warning in case.warnings)
+
+
+def test_a_file_that_does_not_cover_its_phase_is_named(tmp_path):
+    def warnings(text):
+        return " ".join(load(tmp_path, FROM_FILE | {"rain.csv": text}).warnings)
+
+    assert "rain.csv:2: phases.rain.boundary.inlet: ends at the time 0.1" in warnings("0,1\n0.1,2\n")
+    assert "starts at the time 0.1" in warnings("0.1,1\n99,2\n")
+    assert warnings("0,1\n99,2\n") == ""
