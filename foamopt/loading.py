@@ -32,6 +32,8 @@ def load_case(
 def open_case(case: Case | str | Path, *, flow_only: bool = False) -> Case:
     """The case, loaded if need be, with its warnings in the log."""
     case = case if isinstance(case, Case) else load_case(case, flow_only=flow_only)
+    for note in case.notes:
+        log.info("%s", note)
     for warning in case.warnings:
         log.warning("%s", warning)
     return case

@@ -12,8 +12,8 @@ from foamopt.errors import InputError
 from foamopt.loading import load_case
 
 
-def add_case_options(options: ArgumentParser) -> None:
-    options.add_argument("case", type=Path, metavar="CASE", help="the folder with system and constant")
+def add_case_options(options: ArgumentParser, case: str = "the folder with system and constant") -> None:
+    options.add_argument("case", type=Path, metavar="CASE", help=case)
     options.add_argument("--out", type=Path, metavar="DIR", help="the results folder")
     options.add_argument("--np", type=whole_number(1), metavar="N", help="the cores to use")
     options.add_argument(

@@ -11,6 +11,7 @@ from foamopt.reading.problems import Invalid, shorten
 Powers = tuple[int, int]  # of length and of time
 
 NONE, LENGTH, TIME, PER_LENGTH, SPEED, VOLUME = (0, 0), (1, 0), (0, 1), (-1, 0), (1, -1), (3, 0)
+FLOW_RATE = (3, -1)
 
 
 def check_dimensions(text: str, expected: Powers, units: Units) -> None:
@@ -55,4 +56,4 @@ def _read(text: str) -> tuple[Powers | None, float]:
 def _unit_name(powers: Powers, units: Units) -> str:
     length, time = units.length, units.time
     names = {LENGTH: length, TIME: time, PER_LENGTH: f"1/{length}", SPEED: f"{length}/{time}"}
-    return {**names, VOLUME: f"{length}^3"}.get(powers, "-")
+    return {**names, VOLUME: f"{length}^3", FLOW_RATE: f"{length}^3/{time}"}.get(powers, "-")

@@ -7,7 +7,7 @@ from foamopt.case.model import DOWN, Case, LoadCase
 
 
 def as_in_model(case: Case, model: int) -> Case:
-    """Model 1 had `linear` faces by default, no cross flow, no constant/g and no mesh in a time folder."""
+    """Model 1 had `linear` faces by default, and no cross flow, ponds, constant/g or mesh at a later time."""
     if model >= case.model:
         return case
     flow_dict = case.settings.get("flowDict", {})

@@ -4,38 +4,35 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from foamopt.case import schema
+from foamopt.case.boundaries import read_boundary
+from foamopt.case.dated import Calendar
 from foamopt.case.geometry import Surface, read_patches, show_box
 from foamopt.case.gravity import gravity_of
 from foamopt.case.grid import Grid
+from foamopt.case.initial import read_initial
 from foamopt.case.kinds import Context, check_mesh_name
 from foamopt.case.model import (
     DOWN,
     SIDES,
     Boundary,
-    Initial,
     LoadCase,
     Numerics,
     Patch,
     Phase,
-    Series,
+    Units,
     Vector,
 )
 from foamopt.case.sections import Record, Section
-from foamopt.case.tables import table_of
-from foamopt.dictionary import formula
+from foamopt.case.sinks import read_drains, read_roots
 from foamopt.dictionary.patterns import is_pattern, matching
 from foamopt.dictionary.tokens import too_long
 from foamopt.dictionary.tree import Dictionary
 from foamopt.errors import CaseError
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Report, Reported, Where, shorten, show, suggest
-
-if TYPE_CHECKING:
-    from foamopt.arrays import Floats
+from foamopt.tables.dates import show_date
 
 _INHERITED = [key.name for key in schema.FLOW.keys]
 _ABOVE_ALL_LAYERS = 10**9
@@ -100,11 +97,12 @@ def read_flow(name: str, weight: float, record: Record, grid: Grid | None, conte
     with report.part(record.at("gravity")):
         gravity, down = gravity_of(record, context)
 
-    phases, conditions = [], {}
+    phases, conditions, calendar = [], {}, Calendar(0)
     with report.part(record.at("phases")):
         for phase_name in record["phases"].complete(report):
             with report.part(record["phases"].at(phase_name)):
                 phase, boundaries = record["phases"][phase_name], []
+                calendar = _next_calendar(calendar, phase, context)
                 keys = _patches_named(phase["boundary"], patch_names, covered, report)
                 patterns = (
                     set() if grid else {k for k in keys if is_pattern(phase["boundary"].entries[k].key)}
@@ -113,10 +111,17 @@ def read_flow(name: str, weight: float, record: Record, grid: Grid | None, conte
                     conditions[phase_name, patch] = phase["boundary"].at(key)
                     with report.part(conditions[phase_name, patch]):
                         if (condition := phase["boundary"][key])["type"] != "closed" or patterns:
-                            boundary = _boundary(patch, condition, phase, surface, context)
+                            boundary = read_boundary(patch, condition, calendar, surface, context)
                             boundaries.append(replace(boundary, is_pattern=key in patterns))
                             _check_gravity(boundary, gravity, name)
-                phases.append(Phase(phase_name, phase["duration"], tuple(boundaries)))
+                with report.part(phase.at("roots")):
+                    _ = phase["duration"]  # ends this part if it was wrong
+                    roots = read_roots(phase, calendar, grid, context)
+                    date = show_date(calendar.start or 0) if calendar.is_fixed else None
+                    phases.append(Phase(phase_name, calendar.duration, tuple(boundaries), roots, date))
+
+    with report.part(record.at("drains")):
+        drains = read_drains(record["drains"], grid, context)
     is_whole = report.faults == faults
 
     probes = {}
@@ -127,10 +132,17 @@ def read_flow(name: str, weight: float, record: Record, grid: Grid | None, conte
     numerics = _numerics(record["numerics"], phases)
     if not is_whole:  # later checks would find fault with what is missing
         raise Reported
-    head, table = record["initial"]["head"], record["initial"]["waterTable"]
-    initial = Initial("waterTable", table) if head is None else Initial("head", head)
-    load_case = LoadCase(name, weight, gravity, initial, patches, tuple(phases), probes, numerics, down=down)
+    initial = read_initial(record["initial"], grid, context)
+    load_case = LoadCase(
+        name, weight, gravity, initial, patches, tuple(phases), probes, numerics, down=down, drains=drains
+    )
     return Flow(load_case, record, surface, conditions)
+
+
+def _next_calendar(last: Calendar, phase: Record, context: Context) -> Calendar:
+    duration = phase.values.get("duration", math.inf)
+    start = last.start and last.start + last.duration * (context.units or Units()).seconds
+    return Calendar(0.0 if duration == "steady" else duration, start)
 
 
 def _check_gravity(boundary: Boundary, gravity: bool, load_case: str) -> None:
@@ -171,69 +183,6 @@ def _patches_named(
             else:
                 raise Invalid(f"there is no patch '{shorten(key)}'; {suggest(key, known)}")
     return by_pattern | by_name
-
-
-def _boundary(
-    patch: str, record: Record, phase: Record, surface: Surface | None, context: Context
-) -> Boundary:
-    boundary = Boundary(patch, record["type"])
-    if boundary.type in ("freeDrainage", "seepage", "closed"):
-        return boundary
-    boundary = replace(boundary, value=_series(record, phase, context))
-    if boundary.type == "waterLevel":
-        return replace(boundary, above=record["above"])
-    if boundary.type == "flux":
-        low, high = record["minHead"], record["maxHead"]
-        if low is not None and high is not None and low >= high:
-            raise Invalid(
-                f"{low:g} is out of range; it must be below maxHead, {high:g}", record.at("minHead")
-            )
-        return replace(boundary, min_head=low, max_head=high, area=record["area"])
-    if record["profile"] is not None:
-        try:
-            _check_profile(record["profile"], patch, surface)
-        except Invalid as problem:
-            raise Invalid(str(problem), record.at("profile")) from None
-    elif record["value"] is None and record["file"] is None:
-        raise Invalid("needs value, file or profile; add one")
-    return replace(boundary, profile=record["profile"])
-
-
-def _series(record: Record, phase: Record, context: Context) -> Series:
-    table = table_of(record, "value", context)
-    times, values = zip(*table.rows, strict=True)
-    for index, (earlier, later) in enumerate(pairwise(times), 1):
-        if later <= earlier:
-            cure = "for a jump, use interpolation step" if later == earlier else "sort the rows by time"
-            raise table.fault(index, f"the time {later:g} does not come after {earlier:g}; {cure}")
-    if len(times) > 1 and times[0] >= phase.values.get("duration", math.inf):
-        raise table.fault(0, "the table starts after the phase has ended; count times from the phase's start")
-    return Series(times, values, record["interpolation"])
-
-
-def face_centres(patch: str, surface: Surface) -> list[Floats]:
-    """The coordinates of a patch's faces; of a large patch, of an even sample of them."""
-    import numpy as np
-
-    axes = []
-    for (start, end), lines, centres in zip(
-        surface.blocks[patch], surface.grid.lines, surface.grid.centres, strict=True
-    ):
-        chosen = np.unique(np.linspace(start, end - 1, 300).round().astype(int))
-        axes.append([lines[start]] if start == end else [centres[index] for index in chosen])
-    return [coordinates.ravel() for coordinates in np.meshgrid(*axes)]
-
-
-def _check_profile(profile: str, patch: str, surface: Surface | None) -> None:
-    import numpy as np
-
-    if "$" in profile:
-        raise Invalid("a macro in the formula is undefined; define it above this line")
-    points = face_centres(patch, surface) if surface else [np.empty(0)] * 3
-    undefined = ~np.isfinite(formula.evaluate(profile, *points))
-    if undefined.any():
-        point = show(coordinates[undefined][0] for coordinates in points)
-        raise Invalid(f"has no finite value at {point}; check its divisions, roots and logarithms")
 
 
 def _numerics(record: Record, phases: list[Phase]) -> Numerics:

@@ -188,3 +188,13 @@ def _faces(box: Box, grid: Grid, where: Where, report: Report) -> Block:
     (block,) = found.values()
     _warn_if_moved(box, block, grid, where, report)
     return block
+
+
+def check_holds_volume(record: Record, domain: Domain | None) -> None:
+    """For a `box` that is never moved onto cell faces."""
+    box = record["box"]
+    within = domain.box if domain else box
+    lows, highs = map(max, box.min, within.min), map(min, box.max, within.max)
+    if any(low >= high for low, high in zip(lows, highs, strict=True)):
+        place = f" within the domain, {show_box(within)}" if domain else ""
+        raise Invalid(f"selects nothing; give it a volume{place}", record.at("box"))

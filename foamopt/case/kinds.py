@@ -16,9 +16,9 @@ from foamopt.dictionary.tokens import Token
 from foamopt.dictionary.tree import Dictionary, Entry, value_text
 from foamopt.dictionary.values import Dimensions, parse
 from foamopt.reading import limits
-from foamopt.reading.problems import Invalid, Report, shorten, show, suggest
+from foamopt.reading.problems import Invalid, Report, nearest, shorten, show, suggest
 from foamopt.reading.text import is_file
-from foamopt.tables.csv_file import Rows
+from foamopt.tables.curves import Rows
 
 _ON = ("on", "yes", "true", "y", "t", "1")
 _OFF = ("off", "no", "false", "n", "f", "none", "0")
@@ -31,7 +31,8 @@ class Context:
     units: Units | None = None  # unknown if the entry `units` is wrong
     openfoam: OpenFoam | None = None  # None unless the case may run code
     g: Vector | None = None  # from constant/g
-    tables: dict[str, Any] = field(default_factory=dict)  # the CSV files that have been read
+    sheets: dict[Any, Any] = field(default_factory=dict)  # the CSV files that have been read
+    tables: dict[str, str] = field(default_factory=dict)  # a checksum of the numbers taken from each
 
 
 class Kind(ABC):
@@ -272,6 +273,24 @@ class File(Text):
         )
 
 
+@dataclass(frozen=True)
+class Columns(Kind):
+    """Of a CSV file, by number or by name."""
+
+    count: int
+
+    def read(self, entry: Entry, context: Context) -> tuple[int | str, ...]:
+        match parse(entry):
+            case [list() as items] | items if len(items) == self.count and all(
+                isinstance(i, int | float | str) for i in items
+            ):
+                number = Number(least=1, most=10_000, whole=True)
+                return tuple(item if isinstance(item, str) else int(number.check(item)) for item in items)
+        raise expected(
+            "a column's name or number" if self.count == 1 else f"{self.count} columns in brackets", entry
+        )
+
+
 class Table(Kind):
     def read(self, entry: Entry, context: Context) -> Rows:
         match _measured(entry, dimensions.NONE, context):
@@ -333,4 +352,18 @@ class OrOff(Kind):
                 return None
             case [Token("word" | "string") as token] if self.words and token.text[0] not in "0123456789":
                 return Choice((*self.words, "off")).read(entry, context)
+        return self.kind.read(entry, context)
+
+
+@dataclass(frozen=True)
+class OrWord(Kind):
+    """Another kind, or one word."""
+
+    kind: Kind
+    word: str
+
+    def read(self, entry: Entry, context: Context) -> Any:
+        match entry.value:
+            case [Token("word" | "string") as token] if nearest(token.unquoted, [self.word]):
+                return Choice((self.word,)).read(entry, context)
         return self.kind.read(entry, context)

@@ -7,15 +7,18 @@ from pathlib import Path
 
 from foamopt.case import schema, symmetry
 from foamopt.case.flow import inherit, read_flow, read_weights
+from foamopt.case.functions import Subject
 from foamopt.case.geometry import read_domain, read_layout
 from foamopt.case.gravity import G, read_g
 from foamopt.case.grid import Grid
+from foamopt.case.initial import check_water_content
 from foamopt.case.kinds import Context
 from foamopt.case.materials import check_distinct, read_materials
 from foamopt.case.mesh_files import find_block_mesh, find_poly_mesh
 from foamopt.case.model import Case, LoadCase, Material, Units
-from foamopt.case.optimisation import Subject, read_optimisation
+from foamopt.case.optimisation import read_optimisation
 from foamopt.case.own_files import read_own_files
+from foamopt.case.own_settings import read_control
 from foamopt.case.sections import Record, Section
 from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.expand import expand
@@ -24,7 +27,8 @@ from foamopt.dictionary.overrides import read_overrides
 from foamopt.dictionary.tree import Dictionary
 from foamopt.dictionary.values import plain_data
 from foamopt.errors import CaseError
-from foamopt.reading.problems import Report, Where, nearest
+from foamopt.reading import limits
+from foamopt.reading.problems import Invalid, Report, Where, nearest
 from foamopt.reading.text import is_file
 from foamopt.resources import BUNDLED_CASES
 
@@ -43,7 +47,7 @@ def read_case(
     report = Report()
     context = Context(report, Files(folder), openfoam=openfoam)
     trees = _expand_all(overrides, context)
-    own_files = read_own_files(folder, report, openfoam)
+    own_files, own_trees = read_own_files(folder, report, openfoam)
     poly_mesh = find_poly_mesh(folder, report, allow_code=openfoam is not None)
     own_mesh = poly_mesh is not None or find_block_mesh(folder) is not None
     context.g = read_g(context)
@@ -70,11 +74,22 @@ def read_case(
             optimisation = read_optimisation(records[OPTIMISATION], subject, report, mismatches)
         report.warnings |= mismatches.errors
 
+    placed = {*(optimisation.materials if optimisation else ())}
+    placed |= {region.material for region in subject.layout.regions} if subject.layout else set()
+    for flow in subject.load_cases:
+        with report.part(Where(FLOW, 0, "initial.waterContent")):
+            if flow.initial.type == "waterContent":
+                check_water_content(flow.initial.value, (one for one in materials if one.name in placed))
+
+    interval = None
+    with report.part(records[FLOW].at("write")):
+        interval = _write_interval(records[FLOW]["write"], own_trees, subject.load_cases, context)
+
     if report.errors:
         raise CaseError(*report.errors)
     assert context.units and subject.domain and subject.layout
     if context.tables:
-        settings["tables"] = {name: table.checksum for name, table in context.tables.items()}
+        settings["tables"] = context.tables
     return Case(
         folder=folder,
         units=context.units,
@@ -87,7 +102,28 @@ def read_case(
         own_poly_mesh=poly_mesh,
         settings=settings,
         warnings=tuple(report.warnings),
+        notes=tuple(report.notes),
+        write_interval=interval,
     )
+
+
+def _write_interval(
+    write: Record | None, own: Mapping[str, Dictionary], flows: list[LoadCase], context: Context
+) -> float | None:
+    durations = {sum(phase.duration for phase in flow.phases) for flow in flows}
+    given = write["interval"] if write else None
+    interval = read_control(own, given, durations, context.units or Units(), context.report)
+    if interval and (count := max(durations, default=0) / interval) > limits.WRITTEN_TIMES:
+        message = (
+            f"would write {count:,.0f} times, past the limit of {limits.WRITTEN_TIMES:,}; write less often"
+        )
+        if given:
+            raise Invalid(message)
+        context.report.warn(
+            own["system/controlDict"].entries["writeInterval"].where, f"has no effect, as it {message}"
+        )
+        return None
+    return interval
 
 
 def _case_folder(given: Path) -> Path:

@@ -37,6 +37,14 @@ class Units:
     def seconds(self) -> float:
         return SECONDS[self.time]
 
+    def in_si(self, powers: tuple[int, int]) -> float:
+        """The size of the unit with these powers of length and time."""
+        return float(self.metres ** powers[0] * self.seconds ** powers[1])
+
+    def name(self, powers: tuple[int, int]) -> str:
+        length = {0: "", 1: self.length, -1: f"1/{self.length}", 3: f"{self.length}³"}[powers[0]]
+        return length + {0: "", 1: self.time, -1: f"/{self.time}"}[powers[1]]
+
 
 @dataclass(frozen=True)
 class Box:
@@ -49,11 +57,12 @@ class Coefficient:
     name: str
     value: float | tuple[float, ...]
     length_power: int = 0  # 1 for a head, -1 for van Genuchten's alpha
+    time_power: int = added(0)
 
 
 @dataclass(frozen=True)
 class Law:
-    """A retention or conductivity law, named as the solver knows it, with its defaults filled in.
+    """A retention or conductivity law or a memory, named as the solver knows it, with its defaults filled in.
 
     A `table` has `heads` (rising, none above 0) and `values` (the effective saturation or the
     relative conductivity, from 0 to 1, never falling).
@@ -74,6 +83,7 @@ class Material:
     conductivity: Law
     conductivity_across: Vector = added((0.0, 0.0, 0.0))  # xy, xz and yz of the saturated tensor
     cost: float = added(0.0)  # of a unit of volume
+    memories: tuple[Law, ...] = added(())  # hysteresis, then gel
 
     @property
     def tensor(self) -> tuple[float, ...]:
@@ -113,8 +123,11 @@ class Region:
 
 @dataclass(frozen=True)
 class Initial:
-    type: Literal["head", "waterTable"]
+    type: Literal["head", "waterTable", "waterContent", "profile", "from"]
     value: float
+    text: str | None = added(None)  # a formula for the head, or a results folder as the case names it
+    digest: str | None = added(None)  # of those results
+    drying: bool = added(False)  # whether hysteresis starts on the main drying curve
 
 
 @dataclass(frozen=True)
@@ -140,22 +153,49 @@ class Series:
 @dataclass(frozen=True)
 class Boundary:
     patch: str
-    type: Literal["head", "flux", "waterLevel", "freeDrainage", "seepage", "closed"]
-    value: Series | None = None  # a head, a flux into the domain or a level; a constant has one row
+    type: Literal["head", "flux", "dose", "waterLevel", "freeDrainage", "seepage", "closed"]
+    value: Series | None = (
+        None  # a head, a flux into the domain, a level or a dose's rate; a constant has one row
+    )
     profile: str | None = None  # head: a formula in x, y and z that is added to the value
     min_head: float | None = None  # flux: it gives way when the surface dries to this head
-    max_head: float | None = None  # flux: it gives way when the surface ponds to this head
+    max_head: float | None = None  # flux and dose: what would pond above this head runs off
     above: Literal["hydrostatic", "seepage", "closed"] = "hydrostatic"  # waterLevel: faces above it
     area: Literal["surface", "plan"] = added("surface")  # flux: the area that it is given for
     # Until an own mesh is read, `patch` may be a pattern, and a closed one may except patches from it.
     is_pattern: bool = added(False)
 
+    @property
+    def ponds(self) -> bool:
+        return self.type == "dose" or (self.max_head or 0) > 0
+
+
+@dataclass(frozen=True)
+class Roots:
+    box: Box
+    transpiration: Series  # the potential one
+    stress: tuple[float, ...]  # Feddes's four heads, from wet to dry
+    density: str | None = None  # a formula in x, y and z
+
+
+@dataclass(frozen=True)
+class Drain:
+    name: str
+    box: Box
+    head: float
+
 
 @dataclass(frozen=True)
 class Phase:
     name: str
-    duration: float
+    duration: float  # 0 for one that runs to the steady state, which takes no time
     boundaries: tuple[Boundary, ...] = ()  # every other patch is closed
+    roots: Roots | None = added(None)
+    date: str | None = added(None)  # of its start, if a table gives it one
+
+    @property
+    def is_steady(self) -> bool:
+        return self.duration == 0
 
 
 @dataclass(frozen=True)
@@ -189,20 +229,44 @@ class LoadCase:
     # For each mirror axis, the image of every patch and side that is not its own image.
     patch_images: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
     down: Vector = added(DOWN)  # a unit vector; elevations and depths count along it
+    drains: tuple[Drain, ...] = added(())
 
 
 @dataclass(frozen=True)
 class Function:
-    """A volume of liquid at the end of a phase: stored in a box, or having crossed a patch since t = 0.
+    """A volume of liquid at the end of a phase: one that is there, or one that has passed since t = 0.
 
-    Or the cost of all materials.
+    Of a steady phase, the rate at which it passes. Or a dose's acquisition time, or the materials' cost.
     """
 
     name: str
-    type: Literal["storedLiquid", "inflow", "outflow", "cost"]
-    phase: str | None = None  # the last one by default
+    type: Literal[
+        "storedLiquid",
+        "inflow",
+        "outflow",
+        "runOff",
+        "ponded",
+        "drained",
+        "rootUptake",
+        "acquisitionTime",
+        "cost",
+    ]
+    phase: str | None = None  # the last one by default; for acquisitionTime, the last with a dose
     box: Box | None = None  # storedLiquid; the whole domain by default
-    patch: str | None = None  # inflow and outflow
+    patch: str | None = None  # inflow and outflow; for runOff and ponded, all by default
+    drain: str | None = added(None)  # drained; all by default
+    gel: bool = added(True)  # storedLiquid: whether the gel's liquid counts
+
+    def phase_in(self, flow: LoadCase) -> Phase:
+        if self.type == "acquisitionTime" and not self.phase:
+            return [one for one in flow.phases if any(b.type == "dose" for b in one.boundaries)][-1]
+        return next((phase for phase in flow.phases if phase.name == self.phase), flow.phases[-1])
+
+    def powers(self, flow: LoadCase) -> tuple[int, int]:
+        """Of length and time in its unit."""
+        if self.type in ("cost", "acquisitionTime"):
+            return 0, int(self.type != "cost")
+        return 3, -int(self.phase_in(flow).is_steady and self.type not in ("storedLiquid", "ponded"))
 
 
 @dataclass(frozen=True)
@@ -263,6 +327,8 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)  # the expanded dictionaries, as plain data
     warnings: tuple[str, ...] = ()
     model: int = MODEL  # an earlier one only for the results that were begun on it
+    notes: tuple[str, ...] = ()  # what was taken as what
+    write_interval: float | None = None  # of the fields, in a simulation
 
     @property
     def has_own_mesh(self) -> bool:

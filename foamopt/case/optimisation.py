@@ -4,27 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import Literal
 
-from foamopt.case import symmetry
-from foamopt.case.geometry import Layout, show_box
-from foamopt.case.model import AXES, SIDES, Constraint, Domain, Function, LoadCase, Optimisation, Optimiser
+from foamopt.case.functions import Subject, read_function
+from foamopt.case.geometry import Layout
+from foamopt.case.model import AXES, Constraint, Optimisation, Optimiser
 from foamopt.case.sections import Record
 from foamopt.reading.problems import Invalid, Report, Reported, Where, suggest
 
 _ROUNDING = 1e-4  # of fractions that were typed with a few digits
-
-
-@dataclass(frozen=True)
-class Subject:
-    """What the optimisation refers to. A part is None, or empty, if it was wrong."""
-
-    materials: Record | None
-    domain: Domain | None
-    layout: Layout | None
-    load_cases: list[LoadCase]
-    own_mesh: bool
 
 
 def read_optimisation(record: Record, subject: Subject, report: Report, mismatches: Report) -> Optimisation:
@@ -33,7 +21,7 @@ def read_optimisation(record: Record, subject: Subject, report: Report, mismatch
         _check_materials(record["materials"], record.at("materials"), subject, mismatches)
     objective = None
     with mismatches.part(record.at("objective")):
-        objective = _function("objective", record["objective"], subject)
+        objective = read_function("objective", record["objective"], subject)
     limits, constraints = record["constraints"], []
     for name in limits.named:
         with mismatches.part(limits.at(name)):
@@ -96,53 +84,10 @@ def _check_materials(placed: tuple[str, ...], where: Where, subject: Subject, re
             )
 
 
-def _function(name: str, record: Record, subject: Subject) -> Function:
-    if record["type"] == "cost":
-        if (materials := subject.materials) and not any(materials[one]["cost"] for one in materials.named):
-            raise Invalid(
-                "no material has a cost; add `cost` to the materials in constant/materialProperties"
-            )
-        return Function(name, "cost")
-    place = {"box": record["box"]} if record["type"] == "storedLiquid" else {"patch": record["patch"]}
-    function = Function(name, record["type"], record["phase"], **place)
-    for load_case in subject.load_cases:
-        of = f" in the load case '{load_case.name}'" if load_case.name else ""
-        phases = [phase.name for phase in load_case.phases]
-        if function.phase and function.phase not in phases:
-            message = f"there is no phase '{function.phase}'{of}; {suggest(function.phase, phases)}"
-            raise Invalid(message, record.at("phase"))
-        patches = [*(patch.name for patch in load_case.patches), *SIDES]
-        if function.patch and not subject.own_mesh and function.patch not in patches:
-            message = f"there is no patch '{function.patch}'{of}; {suggest(function.patch, patches)}"
-            raise Invalid(message, record.at("patch"))
-    if function.patch and subject.load_cases and not any(_is_open(function, c) for c in subject.load_cases):
-        message = (
-            f"no liquid can cross '{function.patch}', which stays closed; give it a condition in a phase"
-        )
-        raise Invalid(message, record.at("patch"))
-    if domain := subject.domain:
-        if box := function.box:
-            lows, highs = map(max, box.min, domain.box.min), map(min, box.max, domain.box.max)
-            if any(low >= high for low, high in zip(lows, highs, strict=True)):
-                message = f"selects nothing; give it a volume within the domain, {show_box(domain.box)}"
-                raise Invalid(message, record.at("box"))
-        symmetry.check_function(function, record, domain, subject.load_cases)
-    return function
-
-
-def _is_open(function: Function, load_case: LoadCase) -> bool:
-    for phase in load_case.phases:
-        if any(boundary.patch == function.patch or boundary.is_pattern for boundary in phase.boundaries):
-            return True
-        if phase.name == function.phase:
-            break
-    return False
-
-
 def _constraint(name: str, record: Record, subject: Subject) -> Constraint:
     if name == "objective":
         raise Invalid("is the name of the objective; choose another name")
-    function, low, high = _function(name, record, subject), record["min"], record["max"]
+    function, low, high = read_function(name, record, subject), record["min"], record["max"]
     if low is None and high is None:
         raise Invalid("needs min or max; add one")
     if low is not None and high is not None and low > high:

@@ -24,9 +24,11 @@ OWN_FILES = (
 )
 
 
-def read_own_files(folder: Path, report: Report, openfoam: OpenFoam | None) -> dict[str, str]:
+def read_own_files(
+    folder: Path, report: Report, openfoam: OpenFoam | None
+) -> tuple[dict[str, str], dict[str, Dictionary]]:
     """Each is expanded here, so that OpenFOAM sees just what has been screened, and no directive or macro."""
-    texts = {}
+    texts, trees = {}, {}
     for name in OWN_FILES:
         if is_file(path := (name == BLOCK_MESH and find_block_mesh(folder)) or folder / name):
             before = len(report.errors)
@@ -41,10 +43,21 @@ def read_own_files(folder: Path, report: Report, openfoam: OpenFoam | None) -> d
                 header = {key: entry for key, entry in dictionary.entries.items() if key == "FoamFile"}
                 dictionary.entries = header | dictionary.entries  # OpenFOAM wants it first
                 texts[name] = as_written(path) or dictionary.text()
+                trees[name] = dictionary
     for name in ("0", "system/richardsDict"):
         if (folder / name).exists() and [path.name for path in (folder / name).glob("*")] != ["polyMesh"]:
             report.warn(Where(name), "is not used, as it is made from system/flowDict; remove it")
-    return texts
+    for path in (
+        *folder.glob("system/fvOptions"),
+        *folder.glob("constant/fvOptions"),
+        *folder.glob("system/setFieldsDict"),
+        *folder.glob("constant/transportProperties"),
+    ):
+        report.warn(
+            Where(f"{path.parent.name}/{path.name}"),
+            "is not used; the problem is all in system/flowDict and constant/materialProperties",
+        )
+    return texts, trees
 
 
 def _check_cells(blocks: Entry) -> None:

@@ -5,13 +5,15 @@ A default of None means that the entry may be left out; a dictionary's default o
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import get_args, get_type_hints
 
 from foamopt.case import model
-from foamopt.case.dimensions import LENGTH, PER_LENGTH, SPEED, TIME, VOLUME, Powers
+from foamopt.case.dimensions import FLOW_RATE, LENGTH, PER_LENGTH, SPEED, TIME, VOLUME, Powers
 from foamopt.case.kinds import (
     Choice,
+    Columns,
     Corners,
     Direction,
     File,
@@ -23,6 +25,7 @@ from foamopt.case.kinds import (
     Numbers,
     Option,
     OrOff,
+    OrWord,
     Switch,
     Table,
     Tensor,
@@ -53,7 +56,7 @@ def _table(*quantities: str) -> Section:
 
 
 def _driven(powers: Powers, *keys: Key, needs_value: bool = True) -> Section:
-    series = (Key("value", Varying(powers), None), *_CSV, _INTERPOLATION)
+    series = (Key("value", Varying(powers), None), *_CSV, *_DATED, _INTERPOLATION)
     return Section((*series, *keys), one_of=("value", "file"), needs_one=needs_value)
 
 
@@ -63,12 +66,19 @@ _TOLERANCE = Number(above=0, below=1)
 _HEAD = Number(LENGTH)
 _POINT = Numbers(Number(LENGTH))
 _ALPHA = Key("alpha", Number(PER_LENGTH, above=0))
-_CSV = (Key("file", File(), None), Key("columns", Numbers(_count(10_000), 2), None))
+_CSV = (Key("file", File(), None), Key("columns", Columns(2), None), Key("unit", Text(), None))
+_DATED = (
+    Key("start", Text(), None),
+    Key("dateFormat", Text(), None),
+    Key("gaps", Choice(("refuse", "zero", "previous", "interpolate")), "refuse"),
+)
 _INTERPOLATION = _field("interpolation", model.Series, "interpolation")
 
 RETENTION = Typed(
     {
-        "vanGenuchten": _keys(_ALPHA, Key("n", _POSITIVE), Key("m", _POSITIVE, None)),
+        "vanGenuchten": _keys(
+            _ALPHA, Key("n", _POSITIVE), Key("m", _POSITIVE, None), Key("airEntry", _HEAD, None)
+        ),
         "gardner": _keys(_ALPHA),
         "brooksCorey": _keys(Key("entryHead", _HEAD), Key("lambda", _POSITIVE)),
         "table": _table("saturation", "effectiveSaturation", "waterContent"),
@@ -83,6 +93,19 @@ CONDUCTIVITY = Typed(
         "table": _table("relative", "absolute"),
     }
 )
+# In the order in which they act.
+MEMORIES = {
+    "hysteresis": _keys(
+        Key("ratio", Number(least=1, most=100)), Key("scanning", Number(above=0, below=1), 0.5)
+    ),
+    "gel": _keys(
+        Key("capacity", _POSITIVE),
+        Key("time", Number(TIME, above=0)),
+        Key("threshold", Number(least=0, below=1), 0.05),
+        Key("blocking", Number(above=0, most=1), 1.0),
+    ),
+}
+
 MATERIAL = Section(
     (
         Key("porosity", Number(above=0, most=1)),
@@ -93,6 +116,7 @@ MATERIAL = Section(
         Key("cost", Number(least=0), 0.0),
         Key("retention", RETENTION),
         Key("conductivity", CONDUCTIVITY),
+        *(Key(name, OrOff(memory), None) for name, memory in MEMORIES.items()),
     ),
     one_of=("residualSaturation", "residualWaterContent"),
 )
@@ -129,15 +153,47 @@ BOUNDARY = Typed(
             Key("maxHead", _HEAD, None),
             _field("area", model.Boundary, "area"),
         ),
+        "weather": _keys(
+            Key("file", File()),
+            Key("rain", Columns(1), None),
+            Key("evaporation", Columns(1), None),
+            Key("date", Columns(1), None),
+            Key("unit", Text(), None),
+            *_DATED,
+            Key("maxHead", _HEAD, 0.0),
+            Key("minHead", _HEAD, None),
+        ),
+        "dose": _keys(
+            Key("volume", Number(VOLUME, above=0)),
+            Key("rate", Number(FLOW_RATE, above=0)),
+            Key("maxHead", Number(LENGTH, least=0), None),
+        ),
         "waterLevel": _driven(LENGTH, _field("above", model.Boundary, "above")),
         "freeDrainage": _keys(),
         "seepage": _keys(),
         "closed": _keys(),
     }
 )
-PHASE = _keys(
-    Key("duration", Number(TIME, above=0)), Key("boundary", Section(each=BOUNDARY, any_names=True), {})
+ROOTS = Section(
+    (
+        Key("box", Corners()),
+        Key("transpiration", Varying(SPEED), None),
+        *_CSV,
+        *_DATED,
+        _INTERPOLATION,
+        Key("stress", Numbers(_HEAD, 4)),
+        Key("density", Text(), None),
+    ),
+    one_of=("transpiration", "file"),
+    needs_one=True,
 )
+
+PHASE = _keys(
+    Key("duration", OrWord(Number(TIME, above=0), "steady")),
+    Key("boundary", Section(each=BOUNDARY, any_names=True), {}),
+    Key("roots", OrOff(ROOTS), None),
+)
+
 # The field of model.Numerics behind each key, and its kind unless that is a choice.
 NUMERICS_FIELDS: dict[str, tuple[str, Kind | None]] = {
     "solver": ("solver", None),
@@ -153,15 +209,27 @@ NUMERICS_FIELDS: dict[str, tuple[str, Kind | None]] = {
     "adjointTolerance": ("adjoint_tolerance", _TOLERANCE),
 }
 NUMERICS = _keys(*(_field(name, model.Numerics, *field) for name, field in NUMERICS_FIELDS.items()))
-INITIAL = Section(
-    (Key("head", _HEAD, None), Key("waterTable", _HEAD, None)), one_of=("head", "waterTable"), needs_one=True
+STARTS = (
+    Key("head", _HEAD, None),
+    Key("waterTable", _HEAD, None),
+    Key("profile", Text(), None),
+    Key("waterContent", Number(above=0, most=1), None),
+    Key("from", Text(), None),
 )
+
+INITIAL = Section(
+    (*STARTS, Key("curve", Choice(("wetting", "drying")), "wetting")),
+    one_of=tuple(key.name for key in STARTS),
+    needs_one=True,
+)
+
 # What a load case may override.
 FLOW = _keys(
     Key("gravity", Direction(), None),
     Key("initial", INITIAL),
     Key("patches", Section(each=_keys(Key("box", Corners()))), {}),
     Key("phases", Section(each=PHASE, needs_one=True)),
+    Key("drains", Section(each=_keys(Key("box", Corners()), Key("head", _HEAD, 0.0))), {}),
     Key("probes", Section(each=_POINT), {}),
     Key("numerics", NUMERICS, {}),
 )
@@ -170,6 +238,7 @@ SHARED = _keys(
     Key("units", UNITS, {}),
     Key("domain", DOMAIN),
     Key("layout", Section((Key("default", Name()),), each=REGION)),
+    Key("write", OrOff(_keys(Key("interval", Number(TIME, above=0)))), None),
 )
 FLOW_DICT = _keys(*SHARED.keys, *FLOW.keys, Key("loadCases", Section(each=LOAD_CASE), {}))
 # With load cases, the entries that they inherit are read as parts of them.
@@ -179,17 +248,34 @@ FLOW_DICT_OF_LOAD_CASES = _keys(
 
 _PHASE = Key("phase", Name(), None)
 FUNCTIONS = {
-    "storedLiquid": _keys(Key("box", Corners(), None), _PHASE),
+    "storedLiquid": _keys(
+        Key("box", Corners(), None), _field("gel", model.Function, "gel", Switch()), _PHASE
+    ),
     "inflow": _keys(Key("patch", MeshName()), _PHASE),
     "outflow": _keys(Key("patch", MeshName()), _PHASE),
+    "runOff": _keys(Key("patch", MeshName(), None), _PHASE),
+    "ponded": _keys(Key("patch", MeshName(), None), _PHASE),
+    "drained": _keys(Key("drain", Name(), None), _PHASE),
+    "rootUptake": _keys(_PHASE),
+    "acquisitionTime": _keys(_PHASE),
     "cost": _keys(),
 }
 
 
-def _function(*keys: Key) -> Typed:
-    return Typed({name: replace(kind, keys=(*kind.keys, *keys)) for name, kind in FUNCTIONS.items()})
+def _function(more: Callable[[str], tuple[Key, ...]]) -> Typed:
+    return Typed({name: replace(kind, keys=(*kind.keys, *more(name))) for name, kind in FUNCTIONS.items()})
 
 
+def _bounds(function: str) -> tuple[Key, ...]:
+    return tuple(
+        Key(side, Number(TIME if function == "acquisitionTime" else VOLUME), None) for side in ("min", "max")
+    )
+
+
+_GOAL = (
+    Key("sense", Choice(("maximise", "minimise"))),
+    _field("loadCases", model.Optimisation, "load_cases"),
+)
 _RANGE = _keys(Key("min", _FRACTION, 0.0), Key("max", _FRACTION, 1.0))
 CONSTRAINTS = Section(
     (
@@ -201,7 +287,7 @@ CONSTRAINTS = Section(
         Key("featureSize", OrOff(Number(LENGTH, above=0)), None),
         Key("uniformAlong", OrOff(Names()), None),
     ),
-    each=_function(Key("min", Number(VOLUME), None), Key("max", Number(VOLUME), None)),
+    each=_function(_bounds),
 )
 OPTIMISER = _keys(
     _field("type", model.Optimiser, "type"),
@@ -211,13 +297,7 @@ OPTIMISER = _keys(
 )
 OPTIMISATION_DICT = _keys(
     Key("materials", Names()),
-    Key(
-        "objective",
-        _function(
-            Key("sense", Choice(("maximise", "minimise"))),
-            _field("loadCases", model.Optimisation, "load_cases"),
-        ),
-    ),
+    Key("objective", _function(lambda _: _GOAL)),
     Key("constraints", CONSTRAINTS, {}),
     Key("optimiser", OPTIMISER, {}),
     Key("accuracy", OrOff(Number(least=1e-4, below=1), ("estimate",)), "estimate"),

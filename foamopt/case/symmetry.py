@@ -6,8 +6,11 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from foamopt.case.flow import Flow, face_centres
+from foamopt.case.boundaries import face_centres
+from foamopt.case.flow import Flow
+from foamopt.case.formulas import is_symmetric
 from foamopt.case.geometry import Layout, Surface
+from foamopt.case.grid import Grid
 from foamopt.case.model import AXES, SIDES, Boundary, Box, Domain, Function, LoadCase, Material
 from foamopt.case.sections import Record
 from foamopt.dictionary import formula
@@ -76,6 +79,7 @@ def with_images(flow: Flow, report: Report) -> LoadCase:
         if load_case.down[axis] and load_case.initial.type == "waterTable":
             cause = f"the head varies with {AXES[axis]}"
             report.error(record.at("initial"), broken(axis, cause, "give a uniform head"))
+        _check_interior(flow, surface.grid, axis, report)
         names = {faces: name for name, faces in surface.faces().items() if faces[1]}
         images = {name: names[faces] for name, faces in surface.faces(axis).items() if faces in names}
         all_images[axis] = {name: image for name, image in images.items() if image != name}
@@ -97,6 +101,17 @@ def with_images(flow: Flow, report: Report) -> LoadCase:
                         cause = f"its mirror image, '{images[patch]}', has another condition in this phase"
                         report.error(where, broken(axis, cause, "give both the same"))
     return replace(load_case, patch_images=all_images)
+
+
+def _check_interior(flow: Flow, grid: Grid, axis: int, report: Report) -> None:
+    record, load_case = flow.record, flow.load_case
+    roots = [record["phases"][phase.name]["roots"] for phase in load_case.phases if phase.roots]
+    for sink in [*roots, *(record["drains"][drain.name] for drain in load_case.drains)]:
+        if not _is_centred(sink["box"], grid.domain.box, axis):
+            report.error(sink.at("box"), broken(axis, "the box is not centred on the plane", "centre it"))
+    for owner, key in [(record["initial"], "profile"), *((one, "density") for one in roots)]:
+        if owner[key] and not is_symmetric(owner[key], grid, axis):
+            report.error(owner.at(key), broken(axis, "the formula is not symmetric", "make it so"))
 
 
 def _same_condition(boundary: Boundary, image: Boundary | None, surface: Surface, axis: int) -> bool:

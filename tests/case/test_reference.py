@@ -24,6 +24,7 @@ TABLES = {
     "Conductivity laws": schema.CONDUCTIVITY,
     "flowDict": schema.FLOW_DICT,
     "Boundary conditions": schema.BOUNDARY,
+    "Roots": schema.ROOTS,
     "Numerics": schema.NUMERICS,
     "Load cases": schema.LOAD_CASE,
     "optimisationDict": schema.OPTIMISATION_DICT,
@@ -107,7 +108,7 @@ def test_the_examples_form_a_case(tmp_path):
 
 def test_limits():
     names = "CELLS CELLS_ALONG_AXIS STEPS FILE_BYTES TABLE_ROWS TOKENS INCLUDES NESTING NAMED_ENTRIES"
-    values = [getattr(limits, name) for name in f"{names} FORMULA_LENGTH NAME_LENGTH".split()]
+    values = [getattr(limits, name) for name in f"{names} FORMULA_LENGTH NAME_LENGTH WRITTEN_TIMES".split()]
     assert [row[1] for row in rows("Limits")] == [f"{value:,}" for value in values]
 
 
