@@ -1,7 +1,6 @@
 """Evaluates designs: the values of a case's functions, their gradients, and the flow behind them."""
 
 import logging
-import shutil
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -11,14 +10,14 @@ from typing import TypeVar
 import numpy as np
 
 from foamopt.arrays import Floats
-from foamopt.case.model import Case, LoadCase
+from foamopt.case.model import Case, LoadCase, Material
 from foamopt.cluster.allocation import spans_nodes
-from foamopt.design.probes import sample
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
-from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter
+from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter, warn_of_standing_ponds
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
+from foamopt.foam.rendered import claim
 from foamopt.results.case_record import cost_names
 from foamopt.results.flow import Curves, FinalState, Flow
 from foamopt.results.solved_mesh import SolvedMesh
@@ -56,7 +55,7 @@ class Evaluator:
         toolchain = build()
         root = Path(folder).resolve() / "openfoam"
         with storage_errors(root):
-            _claim(root)
+            claim(root)
 
         self.case, self.cores = case, cores
         self.openfoam_version = toolchain.version
@@ -154,14 +153,30 @@ class Evaluator:
         results = self._each(lambda each: each.simulate(_on_mesh(each, density)), self._cases)
         for flow_case, (solution, _) in zip(self._cases, results, strict=True):
             warn_of_limiter(solution)
+            warn_of_standing_ponds(solution)
             if density is None:
                 warn_of_hidden_layers(flow_case.flow, flow_case.folder)
         states = {
-            flow_case.flow.name: self._final_state(flow_case, fields)
-            for flow_case, (_, fields) in zip(self._cases, results, strict=True)
+            flow_case.flow.name: self._final_state(flow_case, solution.flow, fields)
+            for flow_case, (solution, fields) in zip(self._cases, results, strict=True)
         }
         solved = self._gather(density, [solution for solution, _ in results], None)
         return replace(solved, states=states, curves=read_curves(self.case, self._cases[0].folder))
+
+    def trace(self, materials: tuple[Material, ...], steps: Steps | None = None) -> Evaluation:
+        """The layout's flows through every phase, with other properties for the case's materials."""
+        self._begin(None)
+        case = replace(self.case, materials=materials)
+
+        def solve(flow_case: FlowCase) -> Solution:
+            return flow_case.trace(case, flow_case.map.layout, steps[flow_case.flow.name] if steps else None)
+
+        return self._gather(None, self._each(solve, self._cases), steps)
+
+    def close(self) -> None:
+        """End the applications, which stay between solves. They also end with the evaluator."""
+        for flow_case in self._cases:
+            flow_case.close()
 
     def _recall(self, evaluation: Evaluation) -> None:
         if evaluation is not self._on_disk:
@@ -227,32 +242,18 @@ class Evaluator:
             held=held,
         )
 
-    def _final_state(self, flow_case: FlowCase, fields: dict[str, Floats]) -> FinalState:
+    def _final_state(self, flow_case: FlowCase, flow: Flow, fields: dict[str, Floats]) -> FinalState:
         head = fields["h"] / self.case.units.metres
         return FinalState(
-            probes={
-                name: sample(self.case.domain, flow_case.mesh, head, point)
-                for name, point in flow_case.flow.probes.items()
-            },
+            probes={name: float(flow.probes[f"head.{name}"][-1]) for name in flow_case.flow.probes},
             saturation=self.space.shown(flow_case.map.mean(fields["saturation"])),
             head=self.space.shown(flow_case.map.mean(head)),
+            frames=[
+                (time, self.space.shown(flow_case.map.mean(values)).astype(np.float16))
+                for time, values in flow_case.film()
+            ],
         )
 
 
 def _on_mesh(flow_case: FlowCase, density: Floats | None) -> Floats:
     return flow_case.map.layout if density is None else flow_case.map.to_mesh(density)
-
-
-def _claim(root: Path) -> None:
-    """Empty the folder, if it is foamopt's."""
-    mark = root / ".rendered-by-foamopt"
-    if root.exists() and not mark.exists() and (root.is_file() or any(root.iterdir())):
-        raise InputError(f"{root} was not written by foamopt, which would replace it. Choose another folder.")
-    root.mkdir(parents=True, exist_ok=True)
-    mark.touch()
-    # The mark stays throughout, so that a run killed here can still claim the folder.
-    for path in set(root.iterdir()) - {mark}:
-        if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink()

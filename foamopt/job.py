@@ -11,8 +11,9 @@ from foamopt.case import Case
 from foamopt.cluster.allocation import available_cores
 from foamopt.errors import FoamoptError, Interrupted, StorageError
 from foamopt.evaluator import Evaluation, Evaluator
+from foamopt.foam.launch import ending_applications
 from foamopt.results.flow_file import Simulation, save_simulation
-from foamopt.results.folder import results_folder
+from foamopt.results.folder import keep_starts, results_folder
 from foamopt.results.solved_mesh import save_solved_mesh
 from foamopt.results.stored import Results, load_results
 from foamopt.results.summary import SUMMARY, write_summary
@@ -46,7 +47,7 @@ class Job:
         }
         about = {"cells": evaluator.cells, "ranks": evaluator.ranks, "timings": timings}
         versions = {"OpenFOAM": evaluator.openfoam_version, **entries.get("versions", {})}
-        write_summary(self.folder, evaluator.case, status, {**entries, **about, "versions": versions})
+        write_summary(self.folder, evaluator.case.units, status, {**entries, **about, "versions": versions})
         return load_results(self.folder)
 
 
@@ -57,7 +58,8 @@ def job(
     """A command that starts afresh each time. If it fails, the summary says so and no old figure is left."""
     started = time.perf_counter()
     cores = available_cores(cores)
-    with interruptible(), results_folder(case.folder, command, out) as folder:
+    with interruptible(), results_folder(case.folder, command, out) as folder, ending_applications():
+        keep_starts(case, folder)
         with storage_errors(folder):
             for name in (SUMMARY, *outputs):
                 (folder / name).unlink(missing_ok=True)
@@ -66,5 +68,5 @@ def job(
         except FoamoptError as error:
             status = "interrupted" if isinstance(error, Interrupted) else "failed"
             with suppress(StorageError):
-                write_summary(folder, case, status, {"error": str(error)})
+                write_summary(folder, case.units, status, {"error": str(error)})
             raise

@@ -73,6 +73,13 @@ def simulate(
 
     stored, unit = entries["stored"], f"{case.units.length}3"
     log.info("Stored liquid: %.6g %s, from %.6g %s", stored["final"], unit, stored["initial"], unit)
+    for phase, time in entries.get("acquisitionTime", {}).items():
+        log.info(
+            "Acquisition time of %s: %s", phase, "none" if time is None else f"{time:.4g} {case.units.time}"
+        )
+    for phase, rates in entries.get("steady", {}).items():
+        inflows = ", ".join(f"{patch} {rate:.6g}" for patch, rate in rates["inflow"].items() if rate)
+        log.info("Steady inflow in %s, in %s/%s: %s", phase, unit, case.units.time, inflows or "none")
     if estimates:
         log.info("On an infinitely fine mesh: %s %s", show(estimates["converged"]["stored"]), unit)
     log.info("Mass balance error: %.1e", entries["massBalanceError"])

@@ -16,6 +16,7 @@ from foamopt.case.model import Numerics
 from foamopt.cluster.allocation import available_cores
 from foamopt.errors import CaseError, InputError, MeshError, SolverError
 from foamopt.evaluator import Evaluator
+from foamopt.foam.launch import ending_applications
 from foamopt.foam.refinement import refine, varying_axes
 from foamopt.notices import keeping_warnings
 from foamopt.options import add_case_options, as_solved
@@ -40,6 +41,7 @@ class _Variant:
 
 
 @keeping_warnings()
+@ending_applications()
 def verify(
     case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None
 ) -> Verification:

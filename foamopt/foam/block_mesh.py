@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foamopt.arrays import Floats
+from foamopt.arrays import Floats, Indices
 from foamopt.case.model import AXES, SIDES, Domain, Patch
 
 # The corners of a block in blockMesh's order, and those of each side, turning about its outward normal.
@@ -20,6 +20,16 @@ class BlockMesh:
     blocks: list[tuple[list[int], list[int]]]  # corners, and cells along each axis
     faces: dict[str, list[list[int]]]  # by patch; one in a mirrored half has none
     mirrors: list[str]
+    lines: list[Floats]  # of the cells' faces along each axis
+    edges: list[list[int]]  # the lines at which blocks meet
+    sides: dict[
+        str, list[tuple[int, list[tuple[int, int]]]]
+    ]  # each of `faces` as a side, with its block's lines
+
+    @property
+    def side_corners(self) -> Indices:
+        """(side, corner, axis), of a cell."""
+        return np.take(_CORNERS, _SIDE_CORNERS, axis=0)
 
 
 def _mesh_lines(domain: Domain, axis: int) -> Floats:
@@ -64,6 +74,7 @@ def block_mesh(domain: Domain, patches: Sequence[Patch]) -> BlockMesh:
         return mirrors.get(side, holders[-1] if holders else SIDES[side])
 
     blocks = []
+    sides: dict[str, list[tuple[int, list[tuple[int, int]]]]] = {name: [] for name in faces}
     # With z outermost, cell numbers rise along every axis, which the preconditioner relies on.
     for k, j, i in itertools.product(*(range(len(edge) - 1) for edge in reversed(edges))):
         index = (i, j, k)
@@ -73,5 +84,8 @@ def block_mesh(domain: Domain, patches: Sequence[Patch]) -> BlockMesh:
             axis, upper = divmod(side, 2)
             if index[axis] == (len(edges[axis]) - 2 if upper else 0):
                 face = [corners[corner] for corner in side_corners]
-                faces[patch_at(side, vertices[face].mean(axis=0))].append(face)
-    return BlockMesh(vertices, blocks, faces, list(mirrors.values()))
+                faces[patch := patch_at(side, vertices[face].mean(axis=0))].append(face)
+                sides[patch].append(
+                    (side, [(edge[n], edge[n + 1]) for edge, n in zip(edges, index, strict=True)])
+                )
+    return BlockMesh(vertices, blocks, faces, list(mirrors.values()), lines, edges, sides)

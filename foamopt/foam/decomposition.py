@@ -79,7 +79,8 @@ def _expected_work(flow: LoadCase, mesh: Mesh) -> Floats:
         if len(faces := mesh.face_centres[patch][:, :2]):
             distance = np.linalg.norm(plan - np.clip(plan, faces.min(axis=0), faces.max(axis=0)), axis=1)
             work = np.maximum(work, np.exp(-((distance / depth) ** 2)))
-    return work
+    everywhere = flow.drains or any(phase.roots or phase.is_steady for phase in flow.phases)
+    return np.ones_like(work) if everywhere else work
 
 
 def bisect(centres: Floats, work: Floats, ranks: int) -> Indices:

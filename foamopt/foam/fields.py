@@ -13,7 +13,7 @@ from foamopt.templating import render
 
 _MARKER = "@values@"
 _INTERNAL_FIELD = re.compile(
-    rb"^internalField\s+(?:uniform\s+(?P<uniform>[^;]+);|nonuniform\s+List<scalar>\s+(?P<size>\d+)\s*\()",
+    rb"^internalField\s+(?:uniform\s+(?P<uniform>[^;]+);|nonuniform\s+List<\w+>\s+(?P<size>\d+)\s*\()",
     re.MULTILINE,
 )
 
@@ -24,6 +24,7 @@ def write_field(
     constraints: Mapping[str, str],
     *,
     length_power: int = 0,
+    time_power: int = 0,
     patch_values: Mapping[str, Floats] | None = None,
 ) -> None:
     """`constraints` gives the type of each patch that dictates its own."""
@@ -32,6 +33,8 @@ def write_field(
         "openfoam/field",
         name=path.name,
         length_power=length_power,
+        time_power=time_power,
+        kind="vector" if values.ndim > 1 else "scalar",
         constraints=constraints,
         given=given,
         marker=_MARKER,
@@ -59,22 +62,30 @@ def read_sensitivity(path: Path, cells: int) -> Floats:
     return _checked(path, values, cells)
 
 
+def read_vectors(path: Path, cells: int) -> Floats:
+    return _read_binary(path, cells, 3)
+
+
 def read_state(path: Path, cells: int) -> Floats:
     """A field that richardsFoam wrote, likewise. Importing fluidfoam would take longer than a small solve."""
+    return _read_binary(path, cells, 1)[:, 0]
+
+
+def _read_binary(path: Path, cells: int, width: int) -> Floats:
     try:
         data = path.read_bytes()
         start = _INTERNAL_FIELD.search(data)
         if start is None:
             raise ValueError("it has no internalField")
         if start["uniform"]:
-            values = np.array([float(start["uniform"])])
+            values = np.array(start["uniform"].strip(b"() ").split(), dtype=float)
         else:
-            values = np.frombuffer(data, float, int(start["size"]), start.end())
+            values = np.frombuffer(data, float, width * int(start["size"]), start.end())
             if not data.startswith(b")", start.end() + values.nbytes):
                 raise ValueError("its list is not binary, or not whole")
     except (OSError, ValueError) as cause:
         raise ValueError(f"{path} is missing or damaged: {cause}") from cause
-    return _checked(path, values, cells)
+    return np.column_stack([_checked(path, values[part::width], cells) for part in range(width)])
 
 
 def read_labels(path: Path) -> Indices:

@@ -14,22 +14,27 @@ from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Case, LoadCase
 from foamopt.cluster.shared_files import read_when_visible
 from foamopt.design.mesh import MeshMap
-from foamopt.dictionary import formula
 from foamopt.dictionary.folders import time_names
-from foamopt.errors import AdjointError, CaseError, ForwardError, SolverError
+from foamopt.errors import AdjointError, ForwardError, SolverError
 from foamopt.foam.build import Toolchain
+from foamopt.foam.cautions import warn_of_uneven_cups
 from foamopt.foam.decomposition import choose_ranks, decompose
-from foamopt.foam.fields import read_sensitivity, read_state, write_field
+from foamopt.foam.fields import read_sensitivity, read_state, read_vectors, write_field
 from foamopt.foam.functions import solver_functions
-from foamopt.foam.launch import launch
+from foamopt.foam.launch import Application
 from foamopt.foam.meshing import make_mesh
 from foamopt.foam.output import OUTPUT, Solution, read_solution
 from foamopt.foam.own_mesh import CONSTRAINT_TYPES
-from foamopt.foam.render import profile_field, write_dictionary, write_problem, write_settings
+from foamopt.foam.render import write_dictionary, write_materials, write_problem, write_settings
+from foamopt.foam.rendered import note_rendered
+from foamopt.foam.start import write_start
 
 _FORWARD, _ADJOINT = "richardsFoam", "richardsAdjointFoam"
 _HELD_STEPS = "system/heldSteps"
-_STATE_FIELDS = {"h": 1, "saturation": 0, "waterContent": 0}  # each with its power of length
+_STATE_FIELDS = ("h", "saturation")
+_MOST_FRAMES = 40
+# For each rank. Both applications hold the mesh while they stay, and on a larger one starting matters less.
+_STAYING_CELLS = 50_000
 
 
 class FlowCase:
@@ -39,7 +44,6 @@ class FlowCase:
         self.folder = folder
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.peak_memory: Counter[str] = Counter()
-        self._toolchain = toolchain
         self._case = case
         self._has_fields = False  # of later times, from the last solve
 
@@ -47,27 +51,59 @@ class FlowCase:
             write_settings(case, flow, folder)
             self.mesh, self.flow = make_mesh(toolchain, case, flow, folder)
             self._functions = solver_functions(case, self.flow)
-            write_problem(case, self.flow, folder)
             self.map = MeshMap(case, self.mesh)
             self._constraints = {n: t for n, t in self.mesh.patch_types.items() if t in CONSTRAINT_TYPES}
-            self._write_initial_fields()
+            memories = write_start(case, self.flow, self.mesh, folder, self._constraints)
+            write_problem(case, self.flow, self.mesh, folder, memories)
+            warn_of_uneven_cups(self.flow, self.mesh)
 
             self.ranks = choose_ranks(case, self.mesh, cores)
             self._whole = {folder: np.arange(len(self.mesh.volumes))}
             self._parts = self._whole
             if self.ranks > 1:
                 self._parts = decompose(toolchain, case, self.flow, self.mesh, folder, self.ranks)
+            note_rendered(folder)
+        stay = len(self.mesh.volumes) <= _STAYING_CELLS * self.ranks
+        self._applications = {
+            task: Application(toolchain, program, folder, ranks=self.ranks, error=error, stay=stay)
+            for task, program, error in (
+                ("forward", _FORWARD, ForwardError),
+                ("adjoint", _ADJOINT, AdjointError),
+            )
+        }
+        self._has_other_materials = False
 
     def solve(self, density: Floats, steps: Floats | None) -> Solution:
         """Solve as far as the functions need, and keep the trajectory for `sensitivities`."""
         names = [phase.name for phase in self.flow.phases]
         last = max((function.phase for function in self._functions), key=names.index, default=names[-1])
-        arguments = ["-noFields", "-lastPhase", last]
-        if steps is not None:
-            lines = (f"{phase:.0f} {end!r}\n" for phase, end in steps.tolist())
-            write_dictionary(self.folder, _HELD_STEPS, "".join(lines))
-            arguments += ["-steps", _HELD_STEPS]
-        return self._forward(density, arguments)
+        return self._forward(density, ["-noFields", "-lastPhase", last, *self._holding(steps)])
+
+    def trace(self, case: Case, density: Floats, steps: Floats | None) -> Solution:
+        """Solve every phase with the materials of another case, for the series alone."""
+        return self._forward(density, ["-noFields", "-noTrajectory", *self._holding(steps)], case)
+
+    def close(self) -> None:
+        for application in self._applications.values():
+            application.stop()
+
+    def _holding(self, steps: Floats | None) -> list[str]:
+        if steps is None:
+            return []
+        write_dictionary(
+            self.folder, _HELD_STEPS, "".join(f"{phase:.0f} {end!r}\n" for phase, end in steps.tolist())
+        )
+        return ["-steps", _HELD_STEPS]
+
+    def film(self) -> Iterator[tuple[float, Floats]]:
+        """After `simulate`: some of the times that it wrote, evenly spread, each with the saturation."""
+        times = _later_times(next(iter(self._parts))) if self._case.write_interval else []
+        for index in np.unique(np.linspace(0, len(times) - 1, min(len(times), _MOST_FRAMES)).round()):
+            name = times[int(index)]
+            yield (
+                float(name) / self._case.units.seconds,
+                self._read(f"{name}/saturation", read_state, ForwardError),
+            )
 
     def simulate(self, density: Floats) -> tuple[Solution, dict[str, Floats]]:
         """Solve every phase and leave a case for ParaView. Also returns the last fields, in SI units."""
@@ -76,14 +112,11 @@ class FlowCase:
             times = _later_times(next(iter(self._parts)))
             if not times:
                 raise ForwardError(f"richardsFoam wrote no fields. See {self.folder / 'log.richardsFoam'}.")
-            # A serial run has left every time in place; of a parallel one, gather them.
-            for name in times if self.ranks > 1 else times[-1:]:
-                fields = {
-                    field: self._read(f"{name}/{field}", read_state, ForwardError) for field in _STATE_FIELDS
-                }
-                if self.ranks > 1:
-                    for field, power in _STATE_FIELDS.items():
-                        self._write(self._whole, f"{name}/{field}", fields[field], power)
+            for name in times if self.ranks > 1 else ():
+                self._gather_fields(name)
+            fields = {
+                one: self._read(f"{times[-1]}/{one}", read_state, ForwardError) for one in _STATE_FIELDS
+            }
             for name in ("0", times[-1]):
                 self._write_density(self._whole, name, density)
             self._write(self._whole, f"{times[-1]}/material", density.argmax(axis=1).astype(float))
@@ -93,7 +126,7 @@ class FlowCase:
         """Of each function, at the design that `solve` was last given."""
         if not self._functions:
             return {}
-        self._launch("adjoint", _ADJOINT, [], AdjointError)
+        self._launch("adjoint", [])
         with self._timed("files"):
             return {
                 function.name: np.column_stack(
@@ -104,17 +137,32 @@ class FlowCase:
                         for material in self._case.design_materials
                     ]
                 )
-                / self._case.units.metres**3
+                / function.size
                 for function in self._functions
             }
 
-    def _forward(self, density: Floats, arguments: Sequence[str]) -> Solution:
+    def _forward(self, density: Floats, arguments: Sequence[str], other: Case | None = None) -> Solution:
+        if other or self._has_other_materials:
+            write_materials(other or self._case, self.folder)
+            note_rendered(self.folder)
+            arguments, self._has_other_materials = [*arguments, "-reread"], other is not None
         with self._timed("files"):
             self._remove_results(arguments)
             self._write_density(self._parts, "0", density)
-        self._launch("forward", _FORWARD, arguments, ForwardError)
+        self._launch("forward", arguments)
         with self._timed("files"):
             return read_solution(self._case, self.flow, self.folder)
+
+    def _gather_fields(self, time_name: str) -> None:
+        for path in (next(iter(self._parts)) / time_name).iterdir():
+            name, is_flux = f"{time_name}/{path.name}", path.name == "U"
+            write_field(
+                self.folder / name,
+                self._read(name, read_vectors if is_flux else read_state, ForwardError),
+                self._constraints,
+                length_power=int(path.name.partition(".")[0] in ("h", "hysteresis", "U")),
+                time_power=-is_flux,
+            )
 
     def _remove_results(self, arguments: Sequence[str]) -> None:
         """So that nothing of an earlier design can be read as this one's."""
@@ -126,47 +174,16 @@ class FlowCase:
                 shutil.rmtree(part / name)
         self._has_fields = "-noFields" not in arguments
 
-    def _write_initial_fields(self) -> None:
-        initial, metres = self.flow.initial, self._case.units.metres
-        elevation = -self.mesh.centres @ self.flow.down
-        head = initial.value - (elevation if initial.type == "waterTable" else np.zeros_like(elevation))
-        write_field(self.folder / "0" / "h", head * metres, self._constraints, length_power=1)
-        if self.mesh.depths is not None:
-            write_field(
-                self.folder / "0" / "depth", self.mesh.depths * metres, self._constraints, length_power=1
-            )
-
-        for phase in self.flow.phases:
-            profiles = {
-                boundary.patch: formula.evaluate(boundary.profile, *self.mesh.face_centres[boundary.patch].T)
-                for boundary in phase.boundaries
-                if boundary.profile
-            }
-            for patch, values in profiles.items():
-                if not np.isfinite(values).all():
-                    raise CaseError(
-                        f"system/flowDict: phases.{phase.name}.boundary.{patch}.profile: is not finite on "
-                        "every face of the patch. Correct the formula."
-                    )
-            if profiles:
-                write_field(
-                    self.folder / "0" / profile_field(phase),
-                    np.zeros_like(head),
-                    self._constraints,
-                    length_power=1,
-                    patch_values={patch: values * metres for patch, values in profiles.items()},
-                )
-
     def _write_density(self, parts: dict[Path, Indices], time_name: str, density: Floats) -> None:
         for material, values in zip(self._case.design_materials, density.T, strict=True):
             self._write(parts, f"{time_name}/rho.{material}", values)
 
-    def _write(self, parts: dict[Path, Indices], name: str, values: Floats, length_power: int = 0) -> None:
+    def _write(self, parts: dict[Path, Indices], name: str, values: Floats) -> None:
         for part, cells in parts.items():
-            write_field(part / name, values[cells], self._constraints, length_power=length_power)
+            write_field(part / name, values[cells], self._constraints)
 
     def _read(self, name: str, read: Callable[..., Floats], error: type[SolverError]) -> Floats:
-        values = np.empty(len(self.mesh.volumes))
+        values = np.empty((len(self.mesh.volumes), 3) if read is read_vectors else len(self.mesh.volumes))
         log = self.folder / f"log.{_ADJOINT if error is AdjointError else _FORWARD}"
         for part, cells in self._parts.items():
             try:
@@ -175,9 +192,9 @@ class FlowCase:
                 raise error(f"{cause}\nThe log is {log}") from cause
         return values
 
-    def _launch(self, task: str, program: str, arguments: Sequence[str], error: type[SolverError]) -> None:
+    def _launch(self, task: str, arguments: Sequence[str]) -> None:
         with self._timed(task):
-            usage = launch(self._toolchain, program, self.folder, arguments, ranks=self.ranks, error=error)
+            usage = self._applications[task].run(arguments)
         self.peak_memory[task] = max(self.peak_memory[task], usage.peak_memory)
 
     @contextmanager

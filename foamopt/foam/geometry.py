@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from foamopt.arrays import Floats, Indices
-from foamopt.case.model import DOWN, Box, Case, LoadCase
+from foamopt.case.model import Box, Case, LoadCase
 from foamopt.design.mesh import Mesh, design_centres
 from foamopt.design.polyhedra import Polyhedra
 from foamopt.errors import MeshError
@@ -24,14 +24,11 @@ def measure(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) -> M
         points = np.array([*flow.probes.values()]).reshape(-1, 3), design_centres(case.domain)
         with storage_errors(folder):
             (np.concatenate(points) * metres).tofile(folder / "constant" / "surveyPoints")
-    in_full = case.has_own_mesh or flow.down != DOWN
-    arguments = ["-survey", show(flow.down)] if in_full else ["-geometry"]
-    launch(toolchain, "richardsFoam", folder, arguments, error=MeshError)
+    launch(toolchain, "richardsFoam", folder, ["-survey", show(flow.down)], error=MeshError)
     try:
         files = _Files(output, metres)
         mesh = files.mesh()
-        if in_full:
-            mesh = replace(mesh, shape=files.shape(mesh), depths=np.fromfile(output / "cellDepths") / metres)
+        mesh = replace(mesh, shape=files.shape(mesh), depths=np.fromfile(output / "cellDepths") / metres)
         if case.has_own_mesh:
             probes, cells = np.split(files.labels("holders"), [len(flow.probes)])
             mesh = replace(mesh, probe_cells=probes, design_cells=cells)

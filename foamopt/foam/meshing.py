@@ -3,10 +3,11 @@
 import shutil
 from pathlib import Path
 
-from foamopt.case.model import Case, LoadCase
+from foamopt.case.model import DOWN, Case, LoadCase
 from foamopt.design.mesh import Mesh
 from foamopt.errors import MeshError
 from foamopt.foam.block_mesh import block_mesh
+from foamopt.foam.box_mesh import write_box_mesh
 from foamopt.foam.build import Toolchain
 from foamopt.foam.geometry import measure
 from foamopt.foam.launch import launch
@@ -20,10 +21,13 @@ _MESH_FILES = ("points", "faces", "owner", "neighbour", "boundary", "cellZones")
 
 def make_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) -> tuple[Mesh, LoadCase]:
     """Also gives the load case with each pattern for patches resolved."""
-    write_poly_mesh(toolchain, case, flow, folder)
-    mesh = measure(toolchain, case, flow, folder)
     if not case.has_own_mesh:
-        return mesh, flow
+        blocks = block_mesh(case.domain, flow.patches)
+        write_dictionary(folder, "system/blockMeshDict", mesh=blocks, scale=case.units.metres)
+        mesh = write_box_mesh(blocks, case.units.metres, folder)
+        return (mesh if flow.down == DOWN else measure(toolchain, case, flow, folder)), flow
+    write_own_mesh(toolchain, case, folder)
+    mesh = measure(toolchain, case, flow, folder)
     check_mesh(case, flow, mesh)
     if flow.patches:
         cut_patches(toolchain, case, flow, mesh, folder)
@@ -31,7 +35,7 @@ def make_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) ->
     return mesh, fit_to_mesh(case, flow, mesh)
 
 
-def write_poly_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) -> None:
+def write_own_mesh(toolchain: Toolchain, case: Case, folder: Path) -> None:
     if case.own_poly_mesh:
         target = folder / "constant" / "polyMesh"
         with storage_errors(target):
@@ -40,7 +44,5 @@ def write_poly_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Pa
                 if path.name.removesuffix(".gz") in _MESH_FILES:
                     shutil.copyfile(path, target / path.name)
     else:
-        own = own_text(case, "system/blockMeshDict")
-        blocks = None if own else block_mesh(case.domain, flow.patches)
-        write_dictionary(folder, "system/blockMeshDict", own, mesh=blocks, scale=case.units.metres)
+        write_dictionary(folder, "system/blockMeshDict", own_text(case, "system/blockMeshDict"))
         launch(toolchain, "blockMesh", folder, error=MeshError)

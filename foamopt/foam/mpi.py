@@ -31,6 +31,10 @@ def launcher(environment: Mapping[str, str]) -> list[str]:
     )
 
 
+def is_mpirun(environment: Mapping[str, str]) -> bool:
+    return launcher(environment)[0] in ("mpirun", "mpiexec")
+
+
 def _node_options() -> list[str]:
     """mpirun learns Slurm's nodes by itself, but those of PBS only if it was built for PBS."""
     allocation = current_allocation()

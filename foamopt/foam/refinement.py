@@ -1,6 +1,7 @@
 """The same case on a finer mesh."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from foamopt.case.model import AXES, Case
 from foamopt.errors import MeshError
 from foamopt.foam.build import build
 from foamopt.foam.launch import launch
-from foamopt.foam.meshing import write_poly_mesh
+from foamopt.foam.meshing import write_own_mesh
 from foamopt.foam.render import write_settings
 
 
@@ -43,6 +44,13 @@ def _is_driven(case: Case, axis: int) -> bool:
     for flow in case.load_cases:
         if flow.down[axis] and (flow.gravity or flow.initial.type == "waterTable"):
             return True
+        roots = [phase.roots for phase in flow.phases if phase.roots]
+        formulas = [flow.initial.text, *(one.density for one in roots)]
+        if any(re.search(rf"\b{AXES[axis]}\b", text or "") for text in formulas):
+            return True
+        for box in (*(one.box for one in roots), *(drain.box for drain in flow.drains)):
+            if box.min[axis] > case.domain.box.min[axis] or box.max[axis] < case.domain.box.max[axis]:
+                return True
         across = {patch.name for patch in flow.patches if patch.box.min[axis] == patch.box.max[axis]}
         across |= {f"{AXES[axis]}Min", f"{AXES[axis]}Max"}
         if any(b.patch in across or b.profile for phase in flow.phases for b in phase.boundaries):
@@ -53,7 +61,7 @@ def _is_driven(case: Case, axis: int) -> bool:
 def _refine_own_mesh(case: Case, factor: int, folder: Path) -> Case:
     toolchain, flow = build(), case.load_cases[0]
     write_settings(case, flow, folder)
-    write_poly_mesh(toolchain, case, flow, folder)
+    write_own_mesh(toolchain, case, folder)
     try:
         for _ in range(round(math.log2(factor))):
             launch(toolchain, "richardsFoam", folder, ["-refine"], error=MeshError)

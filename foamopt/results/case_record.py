@@ -40,10 +40,12 @@ class CaseRecord:
     sense: str | None
     bounds: dict[str, dict[str, float]]  # "min" and "max", by the name of a constraint's value
     identity: dict[str, Any]
-    costs: list[str] = field(default_factory=list)  # the functions that are no volumes
+    costs: list[str] = field(default_factory=list)  # the functions that have no unit
+    units: dict[str, str] = field(default_factory=dict)  # of the others; a volume by default
 
     def unit_of(self, name: str = "objective") -> str:
-        return "" if name.partition(".")[0] in self.costs else self.volume_unit
+        name = name.partition(".")[0]
+        return "" if name in self.costs else self.units.get(name, self.volume_unit)
 
     @property
     def volume_unit(self) -> str:
@@ -73,6 +75,7 @@ def save_case_record(folder: Path, case: Case, command: str) -> None:
         bounds=constraint_bounds(case),
         identity=identify(case),
         costs=cost_names(case),
+        units=function_units(case),
     )
     write_whole(folder / CASE_RECORD, json.dumps({"format": _FORMAT, **asdict(record)}, indent=1) + "\n")
 
@@ -94,6 +97,11 @@ def cost_names(case: Case) -> list[str]:
     return [
         one.name for one in (case.optimisation.functions if case.optimisation else ()) if one.type == "cost"
     ]
+
+
+def function_units(case: Case) -> dict[str, str]:
+    functions = case.optimisation.functions if case.optimisation else ()
+    return {one.name: case.units.name(one.powers(case.load_cases[0])) for one in functions}
 
 
 def constraint_bounds(case: Case) -> dict[str, dict[str, float]]:
@@ -138,7 +146,13 @@ def case_as_run(record: CaseRecord, given: Case | str | Path, folder: Path) -> C
 
 def _in_words(function: Function) -> str:
     words = {
-        "storedLiquid": "stored liquid in a box" if function.box else "stored liquid",
+        "storedLiquid": ("stored liquid" if function.gel else "pore liquid")
+        + " in a box" * bool(function.box),
+        "runOff": f"run-off from {function.patch or 'the surface'}",
+        "ponded": f"the pond on {function.patch or 'the surface'}",
+        "drained": f"outflow through {function.drain or 'the drains'}",
+        "rootUptake": "root uptake",
+        "acquisitionTime": "the acquisition time",
         "inflow": f"inflow through {function.patch}",
         "outflow": f"outflow through {function.patch}",
         "cost": "the cost",

@@ -1,7 +1,7 @@
 """What a forward solve yields, for the whole domain and in the case's units."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from foamopt.arrays import Floats
 
@@ -19,6 +19,17 @@ class Flow:
     penetration_depth: Floats  # from the top of the domain to the deepest wetted cell
     mass_balance_error: float
     iterations: int  # of Newton or Picard, over all steps
+    # The other accounts: "runOff.<patch>", "ponded.<patch>", "drained.<name>", "rootUptake" and "gel".
+    volumes: Mapping[str, Floats] = field(default_factory=dict)
+    acquisition_times: Mapping[str, float | None] = field(default_factory=dict)  # None if the pond stayed
+    steady_rates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # by phase and account
+    probes: Mapping[str, Floats] = field(default_factory=dict)  # "head.<name>" and "waterContent.<name>"
+    # Each row's date, in seconds since 1970 by the clock of the case's tables, if they have dates.
+    dates: Floats | None = None
+
+    @property
+    def accounts(self) -> dict[str, Floats]:
+        return {**{f"inflow.{patch}": volumes for patch, volumes in self.inflow.items()}, **self.volumes}
 
 
 @dataclass(frozen=True)
@@ -28,3 +39,8 @@ class FinalState:
     probes: Mapping[str, float]
     saturation: Floats  # (nx, ny, nz): the mean over each design cell, NaN outside the mesh
     head: Floats
+    frames: Sequence[tuple[float, Floats]] = ()  # with a write interval: times, each with the saturation
+
+
+def as_dates(seconds: Floats) -> list[str]:
+    return [text.replace("T", " ") for text in seconds.round().astype("datetime64[s]").astype(str)]

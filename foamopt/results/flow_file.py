@@ -5,12 +5,13 @@ import io
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.errors import InputError
-from foamopt.results.flow import Curves, FinalState, Flow
+from foamopt.results.flow import Curves, FinalState, Flow, as_dates
 from foamopt.storage.archive import read_archive, write_archive
 from foamopt.storage.files import write_whole
 
@@ -33,14 +34,23 @@ def save_simulation(folder: Path, name: str, simulation: Simulation) -> None:
     write_archive(folder / f"{name}.npz", {"format": _FORMAT, **asdict(simulation)})
 
     flows = simulation.flows
-    patches = list(dict.fromkeys(patch for flow in flows.values() for patch in flow.inflow))
+    accounts = list(dict.fromkeys(name for flow in flows.values() for name in flow.accounts))
+    probes = list(dict.fromkeys(name for flow in flows.values() for name in flow.probes))
+    is_dated = any(flow.dates is not None for flow in flows.values())
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(["loadCase", "time", "stored", "penetrationDepth", *(f"inflow.{p}" for p in patches)])
+    table.writerow(
+        ["loadCase", "time", "stored", "penetrationDepth", *accounts, *probes, *["date"] * is_dated]
+    )
     for load_case, flow in flows.items():
-        inflows = (flow.inflow.get(patch, np.zeros_like(flow.times)) for patch in patches)
-        rows = np.column_stack([flow.times, flow.stored, flow.penetration_depth, *inflows])
-        table.writerows([load_case, *row] for row in rows.tolist())
+        count = len(flow.times)
+        volumes = (flow.accounts.get(name, np.zeros(count)) for name in accounts)
+        columns: list[Any] = [
+            one.tolist() for one in (flow.times, flow.stored, flow.penetration_depth, *volumes)
+        ]
+        columns += [flow.probes[name].tolist() if name in flow.probes else [""] * count for name in probes]
+        columns += [[""] * count if flow.dates is None else as_dates(flow.dates)] * is_dated
+        table.writerows(zip([load_case] * count, *columns, strict=True))
     write_whole(folder / f"{name}.csv", text.getvalue())
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from foamopt.case.model import Case
 from foamopt.errors import InputError
 from foamopt.storage.files import DISK_FULL, disk_full, remove_unfinished, storage_errors
 from foamopt.storage.locks import lock
@@ -107,3 +108,11 @@ def _write(marker: IO[bytes], command: str) -> None:
     marker.seek(0)
     marker.write(json.dumps(content).encode() + b"\n")
     marker.truncate()
+
+
+def keep_starts(case: Case, folder: Path) -> None:
+    starts = (
+        case.folder / (flow.initial.text or "") for flow in case.load_cases if flow.initial.type == "from"
+    )
+    if any(start.resolve() == folder.resolve() for start in starts):
+        raise InputError(f"{folder} is what initial.from starts from, and would be replaced. Give --out.")

@@ -104,3 +104,73 @@ def random_problem(seed, harsh=False):
         numerics {{ faceConductivity {scheme}; }}
     """
     return "".join(_material(random, name, harsh) for name in names), flow
+
+
+def _memories(random):
+    hysteresis = f"hysteresis {{ ratio {random.uniform(1, 3)}; scanning {random.uniform(0.1, 0.9)}; }}"
+    return f"""{hysteresis} gel {{ capacity {_log_uniform(random, 0.02, 10)};
+        time {_log_uniform(random, 1e-3, 10)};
+        threshold {random.uniform(0.02, 0.6)}; blocking {_log_uniform(random, 0.01, 1)}; }}"""
+
+
+def random_full_problem(seed):
+    """Layers with a dose, a pond, gel, hysteresis, roots, a drain and often a steady phase."""
+    random = np.random.default_rng([14, seed])
+    depth, wide = float(random.choice([0.3, 1, 3])), random.random() < 0.4
+    materials = _material(random, "soil0", False) + _material(random, "soil1", False)
+    materials += f"soil{random.integers(2)} {{ {_memories(random)} }}"
+    volume, pouring = _log_uniform(random, 0.002, 0.1), _log_uniform(random, 1e-4, 0.1)
+    cup = random.choice(["", f"; maxHead {random.uniform(0, 0.1)}"])
+    base = {
+        "zMin": random.choice(
+            ["freeDrainage", "seepage", f"waterLevel; value {-depth * random.uniform(0.7, 1.3)}"]
+        )
+    }
+    wilting = -_log_uniform(random, 10, 160)
+    roots = f"""roots {{ box (0 0 {-depth * random.uniform(0.2, 1)}) (1 1 0); density "exp(z)";
+        transpiration {random.uniform(0.001, 0.008)};
+        stress (-0.1 -0.25 {wilting * random.uniform(0.05, 0.8)} {wilting}); }}"""
+    phases = [
+        phase(
+            "dose",
+            pouring * _log_uniform(random, 1, 100),
+            inlet=f"dose; volume {volume}; rate {volume / pouring}{cup}",
+        ),
+        phase(
+            "storm",
+            _log_uniform(random, 0.01, 2),
+            inlet=f"flux; value {_log_uniform(random, 0.01, 2)}; maxHead 0.05",
+            **base,
+        ),
+        phase("summer", _log_uniform(random, 1, 60), inlet="flux; value -0.003; minHead -150", **base)
+        + f"summer {{ {roots} }}",
+        _phase(random, "other", depth, wide),
+    ]
+    if random.random() < 0.4:
+        phases.append(
+            phase(
+                "mean",
+                "steady",
+                inlet=f"flux; value {_log_uniform(random, 1e-4, 0.05)}; maxHead 0.02",
+                **base,
+            )
+        )
+    start = random.choice(
+        [
+            f"head {-_log_uniform(random, 0.05, 100)}",
+            f"waterTable {-depth * random.uniform(0.5, 2)}",
+            "waterContent 0.2",
+        ]
+    )
+    level = -depth * random.uniform(0.3, 0.9)
+    flow = f"""
+        units {{ length m; time d; }} gravity on; initial {{ {start};
+        curve {random.choice(["wetting", "drying"])}; }}
+        domain {{ min (0 0 {-depth}); max (1 1 0); cells ({"8 1 18" if wide else "1 1 60"}); }}
+        layout {{ default soil0; top {{ material soil1; box (0 0 {-depth / 3}) (1 1 0); }} }}
+        patches {{ inlet {{ box (0 0 0) ({0.5 if wide else 1} 1 0); }} }}
+        drains {{ pipe {{ box (0.9 0 {level}) (1 1 {level + 0.03});
+        head {random.choice([0, 0, -0.3, 0.1])}; }} }}
+        phases {{ {"".join(random.permutation(phases))} }}
+    """
+    return materials, flow

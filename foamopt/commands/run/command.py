@@ -17,6 +17,7 @@ from foamopt.commands.run.study import Study
 from foamopt.commands.run.verdict import tell
 from foamopt.design.resample import resample
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
+from foamopt.foam.launch import ending_applications
 from foamopt.loading import open_case
 from foamopt.notices import keeping_warnings
 from foamopt.optimise.choice import choose_optimiser
@@ -30,7 +31,7 @@ from foamopt.options import (
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, load_design
-from foamopt.results.folder import results_folder
+from foamopt.results.folder import keep_starts, results_folder
 from foamopt.results.history import HISTORY
 from foamopt.results.identity import as_begun, identify, require_same
 from foamopt.results.stored import Results, load_results
@@ -45,6 +46,7 @@ _FINAL_FILES = (SUMMARY, "flow.npz", "flow.csv")
 
 
 @keeping_warnings()
+@ending_applications()
 def run(
     case: Case | str | Path,
     *,
@@ -70,6 +72,7 @@ def run(
     cores = available_cores(cores)
 
     with interruptible(), results_folder(case.folder, "run", out) as folder:
+        keep_starts(case, folder)
         optimiser = choose_optimiser(settings.optimiser, folder / "optimiser")
         checkpoint = Checkpoint(folder)
         state = None
@@ -96,7 +99,7 @@ def run(
         except FoamoptError as error:
             status = "interrupted" if isinstance(error, Interrupted) else "failed"
             with suppress(StorageError):
-                write_summary(folder, case, status, {"error": str(error)})
+                write_summary(folder, case.units, status, {"error": str(error)})
                 study.salvage(status, error)
             raise
         finish_report(folder)

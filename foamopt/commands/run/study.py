@@ -24,7 +24,7 @@ from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluator
 from foamopt.job import Job
 from foamopt.optimise.optimiser import Optimiser
-from foamopt.results.case_record import constraint_bounds, cost_names
+from foamopt.results.case_record import constraint_bounds, cost_names, function_units
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.design_file import DESIGN, save_design
 from foamopt.results.history import write_history
@@ -190,6 +190,7 @@ class Study:
             "constraints": _constraints(self._case, designs),
             **estimates,
             **({"costs": names} if (names := cost_names(self._case)) else {}),
+            "functionUnits": function_units(self._case),
             "volumeFractions": dict(
                 zip(space.materials, space.fractions(density).round(12).tolist(), strict=True)
             ),

@@ -34,14 +34,15 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any], unit: str) -> No
                 "the discrete design breaks %s by %.3g%s.",
                 name,
                 constraint["violation"],
-                _unit(entries, name, f" {unit}3"),
+                _unit(entries, name, " ", unit),
             )
     for caution in cautions(entries["converged"], entries["constraints"]) if "converged" in entries else ():
         log.warning("%s", caution)
 
 
-def _unit(entries: Mapping[str, Any], name: str, of_volumes: str) -> str:
-    return "" if name.partition(".")[0] in entries.get("costs", ()) else of_volumes
+def _unit(entries: Mapping[str, Any], name: str, prefix: str, length: str) -> str:
+    unit = entries.get("functionUnits", {}).get(name.partition(".")[0], f"{length}³")
+    return prefix + unit.replace("³", "3") if unit else ""
 
 
 def tell(results: Results) -> None:
@@ -54,7 +55,7 @@ def tell(results: Results) -> None:
             summary["evaluations"],
         )
     figures = ", ".join(f"{name} {value:.6g}" for name, value in summary["objective"].items())
-    log.info("Objective%s: %s", _unit(summary, "objective", f", in {unit}3"), figures)
+    log.info("Objective%s: %s", _unit(summary, "objective", ", in ", unit), figures)
     for line in describe(summary["converged"]) if "converged" in summary else ():
         log.info("%s", line)
     log.info("Results are in %s", results.folder)
