@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from foamopt.commands.check_gradient import check_gradient
     from foamopt.commands.doctor import doctor
     from foamopt.commands.export import export
+    from foamopt.commands.fit.command import fit
     from foamopt.commands.new import new
     from foamopt.commands.report import write_report
     from foamopt.commands.run.command import run
@@ -35,6 +36,7 @@ _MODULES = {
     "check_gradient": "commands.check_gradient",
     "doctor": "commands.doctor",
     "export": "commands.export",
+    "fit": "commands.fit.command",
     "load_case": "loading",
     "load_results": "results.stored",
     "new": "commands.new",
@@ -60,6 +62,7 @@ __all__ = [
     "check_gradient",
     "doctor",
     "export",
+    "fit",
     "load_case",
     "load_results",
     "new",

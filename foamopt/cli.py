@@ -25,6 +25,7 @@ _COMMANDS = {
     "sweep": ("sweep.command", "run or simulate a case over the values of some entries"),
     "report": ("report", "write report.html and its pictures again"),
     "export": ("export", "write an STL file for each material, and design.vtu"),
+    "fit": ("fit.command", "fit a material to measured curves, or to a flow experiment"),
     "new": ("new", "copy a bundled case"),
     "submit": ("submit", "queue the optimisation as a batch job that continues itself"),
     "build": ("build", "build the OpenFOAM applications"),

@@ -38,6 +38,9 @@ def new(folder: str | Path, source: str = "three_material") -> Path:
             for path in sorted((original / part).iterdir()):
                 written.append(folder / part / path.name)
                 written[-1].write_text(_inlined(path), encoding="utf-8")
+        for path in sorted(original.glob("*.csv")):
+            written.append(folder / path.name)
+            written[-1].write_bytes(path.read_bytes())
     except OSError as error:
         for path in reversed(written):
             with suppress(OSError):
