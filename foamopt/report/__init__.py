@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from foamopt.case import Case
+from foamopt.cluster.allocation import local_cores
 from foamopt.errors import InputError, Interrupted
 from foamopt.results.case_record import load_case_record, save_case_record
 from foamopt.results.contents import Contents, read_contents
@@ -30,8 +31,10 @@ def begin_report(folder: Path, case: Case, command: str) -> None:
         for path in stale:
             path.unlink(missing_ok=True)
     save_case_record(folder, case, command)
-    # matplotlib takes as long to import as a small case takes to solve, so the two overlap.
-    threading.Thread(target=_import_early).start()
+    if (
+        command == "run" and local_cores() > 1
+    ):  # matplotlib is slow to import, so that overlaps with the solves
+        threading.Thread(target=_import_early).start()
 
 
 def finish_report(folder: Path, *, quick: bool = False) -> None:
@@ -55,12 +58,18 @@ def _import_early() -> None:
 def write_page(contents: Contents, *, quick: bool = False) -> None:
     from foamopt.report.charts import charts_of
     from foamopt.report.page import render_page
-    from foamopt.report.pictures import draw_pictures
     from foamopt.report.scene import scene_of
 
     scene = scene_of(contents)
     charts = charts_of(contents, scene)
-    pictures = draw_pictures(contents, scene, charts, quick=quick)
+    if quick and scene:
+        from foamopt.report.sketch import sketch
+
+        pictures = {"uptake.png": sketch(charts.flow[0])}
+    else:
+        from foamopt.report.pictures import draw_pictures
+
+        pictures = draw_pictures(contents, scene, charts)
     for name, picture in pictures.items():
         write_whole(contents.folder / name, picture)
     write_whole(contents.folder / REPORT, render_page(contents, scene, charts, pictures.get("design.png")))

@@ -10,9 +10,9 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.report.scene import Scene
-from foamopt.report.style import REFERENCE, SERIES
+from foamopt.report.style import ACCOUNTS, REFERENCE, SERIES
 from foamopt.results.contents import Contents
-from foamopt.results.flow import Flow
+from foamopt.results.flow import Flow, as_dates
 from foamopt.results.flow_file import Simulation
 from foamopt.results.history import HISTORY
 
@@ -57,11 +57,11 @@ def charts_of(contents: Contents, scene: Scene | None) -> Charts:
     return Charts(flow, list(_convergence(contents, scene)), _curves(contents, solved, scene.colours))
 
 
-def thin_out(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def thin_out(x: Floats, y: Floats, most: int = _MOST_POINTS) -> tuple[Floats, Floats]:
     """At most a few thousand points: the lowest and the highest of each stretch of x, and the ends."""
-    if len(x) <= _MOST_POINTS:
+    if len(x) <= most:
         return x, y
-    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], _MOST_POINTS // 2)[:-1]))
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], most // 2)[:-1]))
     kept = {0, len(x) - 1}
     for start, part in zip(starts, np.split(y, starts[1:]), strict=True):
         kept |= {start + part.argmin(), start + part.argmax()}
@@ -82,17 +82,20 @@ def _over_time(contents: Contents, scene: Scene) -> Iterator[Chart]:
     same = len(phases) > 1 and len(phases) <= _MOST_BANDS and all(other == phases for other in others)
     bands = list(zip(phases, [0, *ends], ends, strict=False)) if same else []
 
+    dates = flows[0][-1].dates
+    since = "" if dates is None else f" since {as_dates(dates[:1])[0].removesuffix(' 00:00:00')}"
+
     def chart(title: str, y_label: str, quantity: Callable[[Flow], Floats]) -> Chart:
         lines = [
             Line(
                 ", ".join(filter(None, [name, design])),
-                *thin_out(flow.times, quantity(flow)),
+                *thin_out(flow.times, quantity(flow), _MOST_POINTS // max(1, len(flows) // 2)),
                 REFERENCE if design == "reference" and not several else colour,
                 "dashed" if design == "reference" else "solid",
             )
             for design, name, colour, flow in flows
         ]
-        return Chart(title, f"time, {record.time}", y_label, lines, bands=bands)
+        return Chart(title, f"time, {record.time}{since}", y_label, lines, bands=bands)
 
     def through(patch: str) -> Chart:
         leaves = sum(flow.inflow[patch][-1] for *_, flow in flows if patch in flow.inflow) < 0
@@ -110,6 +113,26 @@ def _over_time(contents: Contents, scene: Scene) -> Iterator[Chart]:
     # With one open patch, its flow is the uptake over again.
     if len(open_patches := [patch for patch, volume in carried.items() if volume > 0]) > 1:
         yield from map(through, sorted(open_patches, key=lambda patch: -carried[patch])[:_MOST_PATCHES])
+
+    def booked(account: str) -> Chart:
+        kind, _, name = account.partition(".")
+        title, y_label = f"{ACCOUNTS[kind]} {name}".strip(), f"volume, {record.volume_unit}"
+        return chart(title, y_label, lambda flow: flow.volumes.get(account, 0 * flow.times))
+
+    used = dict.fromkeys(
+        name for *_, flow in flows for name, volumes in flow.volumes.items() if volumes.any()
+    )
+    yield from map(booked, list(used)[: 2 * _MOST_PATCHES])
+
+    def probed(series: str) -> Chart:
+        quantity, _, name = series.partition(".")
+        title, y_label = (
+            ("Head", f"head, {record.length}") if quantity == "head" else ("Water content", "water content")
+        )
+        return chart(f"{title} at {name}", y_label, lambda flow: flow.probes[series])
+
+    shared = [name for name in flows[0][-1].probes if all(name in flow.probes for *_, flow in flows)]
+    yield from map(probed, shared[: 2 * _MOST_PATCHES])
 
 
 def _profiles(contents: Contents, scene: Scene) -> Iterator[Chart]:
@@ -161,7 +184,7 @@ def _convergence(contents: Contents, scene: Scene) -> Iterator[Chart]:
         lines = [line(name, name, colour) for name, colour in zip(names, SERIES, strict=False)]
         yield chart(
             f"Constraint {constraint}",
-            f"volume, {record.volume_unit}" if record.unit_of(constraint) else "cost",
+            record.unit_of(constraint) or "cost",
             lines,
             record.bounds[names[0]],
         )

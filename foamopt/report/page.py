@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from foamopt.errors import PrerequisiteError
 from foamopt.report import style
 from foamopt.report.charts import Chart, Charts
+from foamopt.report.film import film_of
 from foamopt.report.scene import Scene
 from foamopt.results.contents import Contents
 from foamopt.results.converged import show, standing
@@ -31,6 +32,7 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
     data = {
         "charts": {group: list(map(_chart_data, members)) for group, members in vars(charts).items()},
         "scene": scene and _scene_data(contents, scene),
+        "film": scene and film_of(contents, scene),
         "colours": {"ink": style.INK, "muted": style.MUTED, "rule": style.RULE, "band": style.BAND},
     }
     return render(

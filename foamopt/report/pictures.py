@@ -54,26 +54,25 @@ _SETTINGS: Any = {
 }
 
 
-def draw_pictures(
-    contents: Contents, scene: Scene | None, charts: Charts, *, quick: bool
-) -> dict[str, bytes]:
+def draw_pictures(contents: Contents, scene: Scene | None, charts: Charts) -> dict[str, bytes]:
     """By file name."""
     if scene is None:
         return {}
     with rc_context(_SETTINGS):
-        figures = {"uptake.png": _plot(charts.flow[:1])}
-        if not quick:
-            figures["design.png"] = (_cutaways if scene.is_solid else _sections)(contents, scene)
-            figures["sections.png"] = _sections(contents, scene)
-            figures["materials.png"] = _plot(charts.materials)
+        figures = {
+            "uptake.png": _plot(charts.flow[:1]),
+            "design.png": (_cutaways if scene.is_solid else _sections)(contents, scene),
+            "sections.png": _sections(contents, scene),
+            "materials.png": _plot(charts.materials),
+        }
         if charts.convergence:
             figures["convergence.png"] = _plot(charts.convergence[:_MOST_CHARTS])
         return {name: _png(drawing) for name, drawing in figures.items()}
 
 
-def draw_chart(chart: Chart) -> bytes:
+def draw_charts(charts: Sequence[Chart]) -> bytes:
     with rc_context(_SETTINGS):
-        return _png(_plot([chart]))
+        return _png(_plot(charts))
 
 
 def draw_section(scene: Scene) -> bytes:

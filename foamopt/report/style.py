@@ -16,6 +16,14 @@ WETNESS = ("#eeebe0", "#bfe0d2", "#7cc6c6", "#3a9bc1", "#2262a8", "#13286b")
 _BULK = "#dccca2"
 _MATERIALS = (SERIES[1], SERIES[0], *SERIES[2:])
 _GOLDEN_RATIO = 0.618034
+ACCOUNTS = {
+    "inflow": "Net inflow through",
+    "runOff": "Run-off from",
+    "ponded": "Pond on",
+    "drained": "Drained by",
+    "rootUptake": "Root uptake",
+    "gel": "Held by the gel",
+}
 
 
 def material_colours(layout: Floats) -> list[str]:

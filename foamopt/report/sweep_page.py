@@ -22,7 +22,7 @@ _MOST_DESIGNS = 60
 
 
 def write_sweep_page(folder: Path, name: str, entries: Sequence[str], rows: Sequence[Row]) -> None:
-    from foamopt.report.pictures import draw_chart, draw_section
+    from foamopt.report.pictures import draw_charts, draw_section
 
     finished = [row for row in rows if row["status"] in FINISHED]
     designs = []
@@ -55,7 +55,7 @@ def write_sweep_page(folder: Path, name: str, entries: Sequence[str], rows: Sequ
             if one in finished[0]
         ],
         charts=[
-            (chart.title, _encoded(draw_chart(chart)))
+            (chart.title, _encoded(draw_charts([chart])))
             for chart in _charts(record, entries, finished, result, label)
         ],
         designs=designs,

@@ -19,3 +19,16 @@ const wetnessScale = {
   range: [0, 1],
   colours: scene.wetness.map((colour, n) => [n / (scene.wetness.length - 1), colour]),
 };
+
+function drawSection(element, [across, up], [x, y], z, scale, hover) {
+  const drawn = ((element.clientWidth - 60) * scene.extent[up]) / scene.extent[across];
+  element.style.height = `${50 + Math.min(Math.max(drawn, 130), 340)}px`;
+  const side = (index) => axis(axisLabel(index), { showgrid: false, ticks: "outside", nticks: 7 });
+  const heatmap = {
+    type: "heatmap", x, y, z, showscale: false, hoverongaps: false,
+    colorscale: scale.colours, zmin: scale.range[0], zmax: scale.range[1], ...hover,
+  };
+  const margin = { l: 56, r: 8, t: 6, b: 44 };
+  const layout = { font, margin, height: element.clientHeight, xaxis: side(across), yaxis: side(up) };
+  Plotly.react(element, [heatmap], layout, config);
+}

@@ -13,18 +13,8 @@ function drawSections() {
         return body.material[cell] === OUTSIDE ? null : values[cell];
       }));
 
-  function draw(element, z, scale, hover) {
-    const drawn = ((element.clientWidth - 60) * scene.extent[up]) / scene.extent[across];
-    element.style.height = `${50 + Math.min(Math.max(drawn, 130), 340)}px`;
-    const side = (index) => axis(axisLabel(index), { showgrid: false, ticks: "outside", nticks: 7 });
-    const heatmap = {
-      type: "heatmap", x: scene.lines[across], y: scene.lines[up], z, showscale: false, hoverongaps: false,
-      colorscale: scale.colours, zmin: scale.range[0], zmax: scale.range[1], ...hover,
-    };
-    const margin = { l: 56, r: 8, t: 6, b: 44 };
-    const layout = { font, margin, height: element.clientHeight, xaxis: side(across), yaxis: side(up) };
-    Plotly.react(element, [heatmap], layout, config);
-  }
+  const draw = (element, z, scale, hover) =>
+    drawSection(element, [across, up], [scene.lines[across], scene.lines[up]], z, scale, hover);
 
   bodies.forEach((body, index) => {
     const materials = section(body, body.material);

@@ -61,7 +61,7 @@ def test_the_page_of_a_run_works(browser, shared_pad):
         assert page.inner_text("h1") == shared_pad.name
         gain = 100 * (objective["discrete"] / objective["reference"] - 1)
         assert page.inner_text("#headline") == f"+{gain:.1f}%"
-        assert page.locator(".chart .main-svg:first-child").count() == page.locator(".chart").count() == 7
+        assert page.locator(".chart .main-svg:first-child").count() == page.locator(".chart").count() == 9
 
         still = picture(page, "#solid")
         assert changed(still, 255) > 0.1
