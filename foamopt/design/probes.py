@@ -1,16 +1,19 @@
-"""The value of a cell field at a point."""
+"""The value of a cell field at a point, as a weighted sum of cells."""
 
 import numpy as np
 
-from foamopt.arrays import Floats
+from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Domain, Vector
 from foamopt.design.mesh import Mesh
 
 _NEIGHBOURS = 27
 
 
-def sample(domain: Domain, mesh: Mesh, values: Floats, point: Vector) -> float:
-    """Trilinear between the cell centres of a rectilinear mesh; a local linear fit on any other."""
+def stencil(domain: Domain, mesh: Mesh, point: Vector) -> tuple[Floats, Floats]:
+    """The cells' centres and their weights.
+
+    Trilinear between the cell centres of a rectilinear mesh; a local linear fit on any other.
+    """
     at = np.array(point)
     size = np.subtract(mesh.bounds.max, mesh.bounds.min)
     for axis in domain.symmetry:
@@ -20,17 +23,18 @@ def sample(domain: Domain, mesh: Mesh, values: Floats, point: Vector) -> float:
 
     offsets = (mesh.centres - at) / size
     lines = [_distinct(offsets[:, axis]) for axis in range(3)]
-    if np.prod([len(line) for line in lines], dtype=float) != len(values):
-        return _fit(mesh.centres - at, values)
+    if np.prod([len(line) for line in lines], dtype=float) != len(offsets):
+        near, weights = _fit(mesh.centres - at)
+        return mesh.centres[near], weights
 
-    weights = np.ones(len(values))
+    weights = np.ones(len(offsets))
     for axis, line in enumerate(lines):
         if len(line) > 1:
             first = np.clip(np.searchsorted(line, 0) - 1, 0, len(line) - 2)
             below, above = line[first : first + 2]
             on_below, on_above = (np.abs(offsets[:, axis] - x) < 1e-9 for x in (below, above))
             weights *= (on_below * above - on_above * below) / (above - below)
-    return float(weights @ values)
+    return mesh.centres[weights != 0], weights[weights != 0]
 
 
 def _distinct(coordinates: Floats) -> Floats:
@@ -38,7 +42,7 @@ def _distinct(coordinates: Floats) -> Floats:
     return np.asarray(ordered[np.diff(ordered, prepend=-np.inf) > 1e-9])
 
 
-def _fit(offsets: Floats, values: Floats) -> float:
+def _fit(offsets: Floats) -> tuple[Indices, Floats]:
     distances = np.linalg.norm(offsets, axis=1)
     near = np.argsort(distances)[:_NEIGHBOURS]
     reach = distances[near].max() or 1.0
@@ -46,5 +50,5 @@ def _fit(offsets: Floats, values: Floats) -> float:
     # About the weighted centre, so that a direction in which the mesh is flat drops out of the fit.
     centre = np.average(offsets[near], axis=0, weights=weights**2)
     basis = np.column_stack([np.ones(len(near)), (offsets[near] - centre) / reach])
-    fit = np.linalg.lstsq(basis * weights[:, None], values[near] * weights, rcond=1e-8)[0]
-    return float(fit[0] - fit[1:] @ centre / reach)
+    fit = np.linalg.lstsq(basis * weights[:, None], np.diag(weights), rcond=1e-8)[0]
+    return near, fit[0] - centre @ fit[1:] / reach

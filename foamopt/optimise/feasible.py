@@ -33,7 +33,9 @@ def nearest_feasible(variables: Variables, rows: Sequence[Rows], x: Floats) -> F
     cost = np.repeat(
         variables.weights / variables.weights.mean() * variables.firmness(), variables.placed - 1
     )
-    vertex = moves.minimise(np.tile(cost, 2), np.zeros(2 * len(x)), np.concatenate([1 - x, x]))
+    vertex = moves.minimise(
+        np.tile(cost, 2), np.zeros(2 * len(x)), np.concatenate([1 - x, x]), guess=np.zeros(2 * len(x))
+    )
     if vertex is None:
         names = " and ".join(group.name for group in rows if group.name != "simplex")
         raise OptimiserError(f"no design meets the {names} constraints of system/optimisationDict.")

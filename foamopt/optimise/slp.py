@@ -121,7 +121,7 @@ def _plan(linear: LinearProgramme, point: Point, jacobian: Floats, memory: Memor
     violation = np.maximum(point.constraints, 0)
     for elastic_cost in _ELASTIC_COSTS:
         cost = np.concatenate([size * gradient, np.full(count, elastic_cost)])
-        vertex = programme.minimise(cost, lowest, highest, memory.get("basis"))
+        vertex = programme.minimise(cost, lowest, highest, memory.get("basis"), np.append(x, np.ones(count)))
         if vertex is None:
             raise OptimiserError("SLP lost the linear constraints through rounding errors.")
         memory["basis"] = vertex.basis
