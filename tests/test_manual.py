@@ -28,7 +28,7 @@ def test_every_public_name_exists_and_is_in_the_manual():
 def test_every_command_is_in_the_tutorial():
     usage = subprocess.check_output([sys.executable, "-m", "foamopt", "--help"], text=True, cwd=ROOT)
     commands = re.findall(r"^ {4}([a-z-]+)", usage, re.MULTILINE)
-    assert len(commands) == 11
+    assert len(commands) == 12
     listed = (ROOT / "docs/tutorial.md").read_text().split("## Commands")[1]
     assert [name for name in commands if f"`{name}" not in listed] == []
 
