@@ -1,10 +1,18 @@
 #include "adjointSweep.H"
 #include "sumOverRanks.H"
+#include "vector2D.H"
 
 namespace Foam
 {
 namespace richards
 {
+namespace
+{
+
+constexpr scalar harmlessContrast = 30, mostContrast = 1e6;
+
+} // End anonymous namespace
+
 
 adjointSweep::adjointSweep
 (
@@ -77,31 +85,19 @@ scalarList adjointSweep::termsByHead(const timeStep& step) const
 }
 
 
-label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
+void adjointSweep::findResidual(const timeStep& step)
 {
-    const flowProblem& problem = equation_.problem();
-    const wetRegion& region = equation_.region();
-    const UList<label>& cells = region.cells();
+    const cellGraph& graph = equation_.problem().graph;
+    const UList<label>& cells = equation_.region().cells();
 
-    // At a steady state, liquid is mostly worth nothing: it just flows away
-    const bool guesses = !problem.phases[step.phase].isSteady();
-    std::copy(worth_.begin(), worth_.end(), multiplier_.begin());
     source_.setSize(cells.size());
-
-    scalar squared = 0;
     forAll(cells, row)
     {
         const label cell = cells[row];
-
         source_[row] =
-            problem.graph.volumes()[cell]*equation_[cell].content.slope
-           *worth_[cell];
-        multiplier_[cell] = guesses*(worth_[cell] + step.implicitTime*trend_[cell]);
-        squared += sqr(multiplier_[cell]);
+            graph.volumes()[cell]*equation_[cell].content.slope*worth_[cell];
     }
-    sumOverRanks(squared);
 
-    problem.graph.exchange(multiplier_);
     equation_.addAdjointResidual
     (
         step.implicitTime, multiplier_, gainWeights_, source_
@@ -114,15 +110,61 @@ label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
             source_[row] += byHead[cells[row]];
         }
     }
+}
+
+
+void adjointSweep::correctMultiplier()
+{
+    const UList<label>& cells = equation_.region().cells();
+    forAll(cells, row)
+    {
+        multiplier_[cells[row]] += source_[row];
+    }
+    equation_.problem().graph.exchange(multiplier_);
+}
+
+
+scalar adjointSweep::contrast(const bool isSteady) const
+{
+    vector2D range(VGREAT, 0);
+    for (const label cell : equation_.region().cells())
+    {
+        if (isSteady || equation_[cell].h > 0)
+        {
+            const scalar diagonal = mag(equation_.matrix().diagonal[cell]);
+            range = vector2D(min(range.x(), diagonal), min(range.y(), -diagonal));
+        }
+    }
+    reduce(range, minOp<vector2D>());
+    return -range.y()/max(range.x(), max(-range.y()/mostContrast, VSMALL));
+}
+
+
+label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
+{
+    const flowProblem& problem = equation_.problem();
+
+    // At a steady state, liquid is mostly worth nothing: it just flows away
+    const bool isSteady = problem.phases[step.phase].isSteady();
+    std::copy(worth_.begin(), worth_.end(), multiplier_.begin());
+
+    scalar squared = 0;
+    for (const label cell : equation_.region().cells())
+    {
+        multiplier_[cell] =
+            isSteady ? 0 : worth_[cell] + step.implicitTime*trend_[cell];
+        squared += sqr(multiplier_[cell]);
+    }
+    sumOverRanks(squared);
+    problem.graph.exchange(multiplier_);
 
     const scalar tolerance = problem.controls.adjointTolerance;
-    const label maxIterations = 10*problem.controls.maxLinearIterations;
-    const label iterations = linear.solve
-    (
-        source_, tolerance, tolerance*std::sqrt(squared), maxIterations
-    );
+    const scalar enough = tolerance*std::sqrt(squared);
+    const label most = problem.controls.maxLinearIterations;
 
-    if (iterations > maxIterations)
+    findResidual(step);
+    label iterations = linear.solve(source_, tolerance, enough, 10*most);
+    if (iterations > 10*most)
     {
         FatalErrorInFunction
             << "The adjoint of " << function_.name << " did not converge in"
@@ -130,13 +172,21 @@ label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
             << problem.units.time(step.end) << " after its start. Try a looser"
             << " adjointTolerance in numerics" << exit(FatalError);
     }
+    correctMultiplier();
 
-    forAll(cells, row)
+    // Where nothing is stored, a lens that conducts far better than the ground
+    // around it can be off as a whole by its residual times that contrast
+    const scalar further = contrast(isSteady);
+    if (further > harmlessContrast && tolerance/further > 10*SMALL)
     {
-        multiplier_[cells[row]] += source_[row];
+        findResidual(step);
+        const label more = linear.solve(source_, 1/further, enough/further, most);
+        if (more <= most)
+        {
+            correctMultiplier();
+        }
+        iterations += more;
     }
-    problem.graph.exchange(multiplier_);
-
     return iterations;
 }
 

@@ -76,6 +76,15 @@ class adjointSweep
     //- The terms' part of the derivative by each cell's head. Collective.
     scalarList termsByHead(const timeStep& step) const;
 
+    //- Into source_, by row. Collective.
+    void findResidual(const timeStep& step);
+
+    //- Add source_. Collective.
+    void correctMultiplier();
+
+    //- Between the diagonals of the cells that store nothing. Collective.
+    scalar contrast(const bool isSteady) const;
+
     label solveMultiplier(const timeStep& step, linearSolver& linear);
 
     //- Of the cells' storage and of the terms
