@@ -71,7 +71,8 @@ inline twoSided meanOverHeads
     (
         change == 0
      || (
-            sqr(change)*mag(dh) <= 1e-12*own.potential*own.K
+            mag(dh)*own.K <= 1e-4*own.potential
+         && sqr(change)*mag(dh) <= 1e-12*own.potential*own.K
          && mag(dh)*(own.slope + nei.slope) <= 0.02*own.K
         )
     )
