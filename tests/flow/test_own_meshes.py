@@ -154,7 +154,7 @@ def test_an_error_is_in_the_cases_units(tmp_path):
         samples.simulate("error-in-si-units", tmp_path)
 
 
-@pytest.mark.parametrize("quiet", ["*", "-noTrajectory"])
+@pytest.mark.parametrize("quiet", ["*", "-noTrajectory|-serve"])
 def test_a_solver_that_writes_nothing_is_a_clear_error(quiet, tmp_path, monkeypatch):
     built = foamopt.build().bin.parent
     copy = shutil.copytree(built, tmp_path / "cache" / built.name)

@@ -71,7 +71,7 @@ def test_a_simulation_gets_the_parts_that_apply(column):
 
 
 def test_a_fault_of_the_report_does_not_cost_the_results(column, monkeypatch, caplog):
-    monkeypatch.setattr(pictures, "draw_pictures", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("foamopt.report.page.render_page", lambda *_: 1 / 0)
     folder = foamopt.simulate(column).folder
     assert foamopt.load_results(folder).summary["status"] == "completed"
     assert "their report is not (division by zero)" in caplog.text

@@ -16,6 +16,12 @@ SMALL = [
     "--set=optimisationDict.optimiser.type=SLP",
     "--set=optimisationDict.optimiser.maxIterations=3",
 ]
+_WRAPPER = """
+    real=$1 fault=$2; shift 2
+    misbehave() { [ ! -e "$fault" ] || . "$fault"; }
+    [ "$1" = -serve ] || { misbehave; exec -a "$0" "$real" "$@"; }
+    exec -a "$0" "$real" "$@" < <(exec 2>&-; while read -r task; do misbehave; echo "$task"; done)
+"""
 
 
 class Pad:
@@ -27,12 +33,12 @@ class Pad:
         if ranks > 1:
             (self.case / "system/decomposeParDict").write_text(f"numberOfSubdomains {ranks};\n")
 
-        # A cache in which each application first sources its fault, if it has one.
+        # A cache in which each application sources its fault, if it has one, before each task.
         built = foamopt.build().bin.parent
         self.cache = folder / "cache"
         for name in APPLICATIONS:
             fault, real = shlex.quote(str(self._faults / name)), shlex.quote(str(built / "bin" / name))
-            script = f'[ ! -e {fault} ] || . {fault}\nexec bash -c \'exec -a {name} "$0" "$@"\' {real} "$@"'
+            script = f"exec bash -c {shlex.quote(_WRAPPER)} {name} {real} {fault} " + '"$@"'
             write_program(self.cache / built.name / "bin" / name, script)
         (self.cache / built.name / "lib").symlink_to(built / "lib")
         self.environment = environment(FOAMOPT_CACHE=self.cache)
@@ -46,11 +52,9 @@ class Pad:
         for fault in self._faults.iterdir():
             fault.unlink()
 
-    def wait_until_stuck(self, ranks=1):
+    def wait_until_stuck(self):
         """After `break_solver(name, "exec sleep 600")`."""
-        wait_until(
-            lambda: list(working_in(self.out / "openfoam").values()).count("sleep") == ranks, "a solve"
-        )
+        wait_until(lambda: "sleep" in working_in(self.out / "openfoam").values(), "a solve")
 
     def command(self, name, *options):
         return [*FOAMOPT, name, str(self.case), *SMALL, *map(str, options)]

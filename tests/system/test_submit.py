@@ -137,7 +137,7 @@ def test_a_real_slurm_job_on_two_ranks_is_stopped_and_continues(tmp_path):
         submitted = pad.call("submit", "--tasks=2", *typed, "--fresh", "--setup=echo site set-up")
         assert submitted.returncode == 0, submitted.stderr
         first = slurm("squeue", "--noheader", "--format=%i")
-        pad.wait_until_stuck(ranks=2)
+        pad.wait_until_stuck()
         history = (pad.out / "history.csv").read_text()
         pad.mend_solvers()
         slurm("scancel", "--batch", "--signal=USR1", first)  # as Slurm does before the time limit

@@ -18,7 +18,7 @@ def test_a_running_folder_is_refused_and_a_signal_keeps_the_design(tmp_path, num
     pad.break_solver("richardsFoam", "exec sleep 600")
     with subprocess.Popen(pad.command("run", "--np", ranks), env=pad.environment) as run:
         try:
-            pad.wait_until_stuck(ranks)
+            pad.wait_until_stuck()
             rival = pad.call("run", "--fresh")
         finally:
             run.send_signal(number)
