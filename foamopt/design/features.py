@@ -12,7 +12,6 @@ from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from foamopt.arrays import Floats, Indices, Mask
 from foamopt.design.rounding import cell_targets, one_hot
@@ -205,6 +204,8 @@ def _judged(space: DesignSpace, block: tuple[int, ...]) -> Mask:
 
 def _covered(labels: Indices, block: tuple[int, ...]) -> Mask:
     """The cells that lie in a block of one label."""
+    from scipy import ndimage
+
     lowest = ndimage.minimum_filter(labels, block, mode="constant", cval=_OUTSIDE)
     highest = ndimage.maximum_filter(labels, block, mode="constant", cval=_OUTSIDE)
     centres = (lowest == highest) & (lowest != _OUTSIDE)

@@ -49,25 +49,12 @@ def write_field(
                 file.write(b"\n%d\n" % len(array) + (b"(%b)" % data if data else b"") + after)
 
 
-def read_sensitivity(path: Path, cells: int) -> Floats:
-    """A field that richardsAdjointFoam wrote. Raises ValueError unless it is whole and finite."""
-    import fluidfoam
-
-    try:
-        # fluidfoam's default rounding would zero small sensitivities. Given a `name`, it would take one that
-        # ends like a mesh file's, as with a material called "surfaces", for that file.
-        values = fluidfoam.OpenFoamFile(str(path), precision=100, verbose=False).values
-    except (OSError, ValueError, IndexError, KeyError) as cause:
-        raise ValueError(f"{path} is missing or damaged: {cause}") from cause
-    return _checked(path, values, cells)
-
-
 def read_vectors(path: Path, cells: int) -> Floats:
     return _read_binary(path, cells, 3)
 
 
 def read_state(path: Path, cells: int) -> Floats:
-    """A field that richardsFoam wrote, likewise. Importing fluidfoam would take longer than a small solve."""
+    """A field that an application wrote. Raises ValueError unless it is whole and finite."""
     return _read_binary(path, cells, 1)[:, 0]
 
 

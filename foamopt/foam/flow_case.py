@@ -4,7 +4,7 @@ import shutil
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -14,12 +14,11 @@ from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Case, LoadCase
 from foamopt.cluster.shared_files import read_when_visible
 from foamopt.design.mesh import MeshMap
-from foamopt.dictionary.folders import time_names
 from foamopt.errors import AdjointError, ForwardError, SolverError
 from foamopt.foam.build import Toolchain
 from foamopt.foam.cautions import warn_of_uneven_cups
 from foamopt.foam.decomposition import choose_ranks, decompose
-from foamopt.foam.fields import read_sensitivity, read_state, read_vectors, write_field
+from foamopt.foam.fields import read_state, read_vectors, write_field
 from foamopt.foam.functions import solver_functions
 from foamopt.foam.launch import Application
 from foamopt.foam.meshing import make_mesh
@@ -131,9 +130,7 @@ class FlowCase:
             return {
                 function.name: np.column_stack(
                     [
-                        self._read(
-                            f"0/sensitivity.{function.name}.{material}", read_sensitivity, AdjointError
-                        )
+                        self._read(f"0/sensitivity.{function.name}.{material}", read_state, AdjointError)
                         for material in self._case.design_materials
                     ]
                 )
@@ -207,4 +204,11 @@ class FlowCase:
 
 
 def _later_times(folder: Path) -> list[str]:
-    return [name for name in time_names(folder) if name != "0"]
+    """In order. Importing PyFoam for this would take longer than a small solve."""
+    return sorted((path.name for path in folder.glob("[0-9]*/") if _is_later(path.name)), key=float)
+
+
+def _is_later(name: str) -> bool:
+    with suppress(ValueError):
+        return float(name) > 0
+    return False

@@ -2,17 +2,22 @@ import json
 import subprocess
 import sys
 
+import fluidfoam
 import numpy as np
 import pytest
 
 from foamopt import Evaluator, build, check_gradient, load_case, simulate
 from foamopt.errors import InputError
-from foamopt.foam.fields import read_sensitivity, read_state
+from foamopt.foam.fields import read_state
 from foamopt.foam.launch import launch
 from foamopt.resources import BUNDLED_CASES
 
 DIAPER = BUNDLED_CASES / "three_material"
 COARSE = ["flowDict.domain.cells=(20 8 20)"]
+
+
+def by_fluidfoam(path):
+    return fluidfoam.OpenFoamFile(str(path), precision=100, verbose=False).values
 
 
 def test_command_gives_the_reference_uptake(tmp_path):
@@ -99,13 +104,13 @@ def test_applications_run_by_hand_in_the_rendered_case(ranks, tmp_path):
 
     # What ParaView opens is whole, after a parallel run too.
     for name in ("h", "saturation", "rho.A", "material"):
-        assert np.ptp(read_sensitivity(folder / "144" / name, summary["cells"])) > 0.05
+        assert np.ptp(by_fluidfoam(folder / "144" / name)) > 0.05
 
     assert "Run richardsFoam first" in by_hand("richardsAdjointFoam").stderr
     stored = by_hand("richardsFoam").stdout.split("objective = ")[1].split()[0]
     assert float(stored) * 1e6 == pytest.approx(summary["stored"]["final"], rel=1e-6)
     assert by_hand("richardsAdjointFoam").returncode == 0
-    assert read_sensitivity(folder / "0/sensitivity.objective.A", summary["cells"]).any()
+    assert by_fluidfoam(folder / "0/sensitivity.objective.A").any()
 
     # The trajectory is now that of another design.
     a, b = folder / "0/rho.A", folder / "0/rho.B"
@@ -124,7 +129,7 @@ def test_openfoams_own_utility_reads_the_fields_that_the_ranks_wrote(tmp_path):
     head.unlink()
 
     launch(build(), "reconstructPar", tmp_path / "openfoam", ["-fields", "(h)"])
-    np.testing.assert_allclose(read_sensitivity(head, cells), gathered, rtol=1e-15)
+    np.testing.assert_allclose(by_fluidfoam(head), gathered, rtol=1e-15)
     np.testing.assert_array_equal(read_state(head, cells), gathered)
 
     head.write_bytes(head.read_bytes()[: 4 * cells])

@@ -8,7 +8,6 @@ from PIL import Image
 
 import foamopt
 from foamopt.errors import InputError, Interrupted
-from foamopt.report import pictures
 from foamopt.report.charts import thin_out
 from foamopt.report.style import figure, material_colours
 from foamopt.results.flow import FinalState, Flow
