@@ -108,6 +108,21 @@ public:
     void addProduct(const scalarList&, bool, scalarList&) const override;
 };
 
+
+template<class Visitor>
+void pondTerm::forPonds(Visitor visit) const
+{
+    if (shared_[step_.phase])
+    {
+        visit(0, faces_.size());
+        return;
+    }
+    forAll(faces_, i)
+    {
+        visit(i, i + 1);
+    }
+}
+
 } // End namespace richards
 } // End namespace Foam
 
