@@ -20,14 +20,17 @@ class Converged(TypedDict):
     constraints: dict[str, Estimate]
 
 
+def violation(value: float, bounds: Mapping[str, float]) -> float:
+    """How far a value is outside its bounds, unless by rounding alone."""
+    outside = max(bounds.get("min", value) - value, value - bounds.get("max", value))
+    return outside if outside > 1e-9 * abs(value) else 0.0
+
+
 def standing(estimate: Estimate, bounds: Mapping[str, float]) -> Standing:
     """By the value; its error is shown beside it."""
     if (value := estimate["value"]) is None:
         return "uncertain"
-    slack = 1e-9 * abs(value)
-    return (
-        "holds" if bounds.get("min", value) - slack <= value <= bounds.get("max", value) + slack else "broken"
-    )
+    return "broken" if violation(value, bounds) else "holds"
 
 
 def show(estimate: Estimate, factor: float = 1, unit: str = "") -> str:

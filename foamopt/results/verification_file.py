@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from foamopt.results.contents import Contents
-from foamopt.results.converged import Converged
+from foamopt.results.converged import Converged, violation
 from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
@@ -91,8 +91,7 @@ class Verification:
 
     def violation(self, name: str, trial: Trial) -> float:
         """By how much the discrete design is outside a constraint's bounds."""
-        value, bounds = trial.discrete[name], self.bounds[name]
-        return max(0, bounds.get("min", value) - value, value - bounds.get("max", value))
+        return violation(trial.discrete[name], self.bounds[name])
 
     def breaches(self, name: str) -> int:
         return sum(self.violation(name, trial) > 0 for trial in self.solved)

@@ -26,6 +26,7 @@ from foamopt.job import Job
 from foamopt.optimise.optimiser import Optimiser
 from foamopt.results.case_record import constraint_bounds, cost_names, function_units
 from foamopt.results.checkpoint import Checkpoint
+from foamopt.results.converged import violation
 from foamopt.results.design_file import DESIGN, save_design
 from foamopt.results.history import write_history
 from foamopt.results.stored import Results
@@ -219,7 +220,5 @@ def _constraints(case: Case, designs: Mapping[str, Mapping[str, float]]) -> dict
     entries = {}
     for name, bounds in constraint_bounds(case).items():
         values = {design: solved[name] for design, solved in designs.items()}
-        value = values["discrete"]
-        outside = max(bounds.get("min", value) - value, value - bounds.get("max", value))
-        entries[name] = {**values, "violation": outside if outside > 1e-9 * abs(value) else 0.0, **bounds}
+        entries[name] = {**values, "violation": violation(values["discrete"], bounds), **bounds}
     return entries
