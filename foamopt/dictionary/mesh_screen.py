@@ -17,8 +17,9 @@ _COMMENT = rb"//[^\n]*+|/\*.*?\*/"
 _STRING = rb'"(?:[^"\\\n]|\\.)*+"'
 _GAP = rb"(?:\s|" + _COMMENT + rb")*+"
 _ENTRY = rb"(\w++)\s++([\w.]++|" + _STRING + rb")\s*+;" + _GAP
+_META = rb'(?:meta\s*+\{[^{}"/#$]*+\}\s*+)?'  # newer releases end the header with the zones' names
 _HEADER = re.compile(
-    _GAP + rb"FoamFile" + _GAP + rb"\{" + _GAP + rb"(?P<entries>(?:" + _ENTRY + rb")*+)", re.S
+    _GAP + rb"FoamFile" + _GAP + rb"\{" + _GAP + rb"(?P<entries>(?:" + _ENTRY + rb")*+)" + _META, re.S
 )
 _CODE = rb"[#$][^\s;(){}\"]*|\blibs\b|Libs\b|\bcoded\w*"
 _PIECE = re.compile(

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import shutil
 
 import pytest
@@ -77,6 +78,12 @@ def test_code_in_a_mesh_is_refused(part, old, code, meshed):
     with pytest.raises(CaseError, match=f"polyMesh/{part}.*can run code"):
         load_case(meshed)
     assert load_case(meshed, allow_code=True).has_own_mesh
+
+
+def test_a_header_may_list_its_zones_as_newer_releases_do(meshed):
+    meta = b"cellZones; meta { names 1 ( core ); } }"
+    change(meshed, "cellZones", lambda data: re.sub(rb"cellZones;\s*}", meta, data))
+    assert load_case(meshed).has_own_mesh
 
 
 def test_files_that_are_not_used_bring_a_warning(meshed):

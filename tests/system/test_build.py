@@ -124,6 +124,7 @@ def test_the_cache_follows_its_variables(monkeypatch, tmp_path):
 
 def test_a_sourced_openfoam_wins_but_must_be_from_openfoam_com(monkeypatch, tmp_path):
     monkeypatch.setenv("WM_PROJECT_DIR", str(tmp_path))
+    monkeypatch.delenv("WM_PROJECT_VERSION", raising=False)
     with pytest.raises(PrerequisiteError, match="not an OpenFOAM installation"):
         find_installation()
 
