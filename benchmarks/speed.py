@@ -4,34 +4,29 @@ Run it with nothing else running. Every ratio comes from one run, with its two s
 """
 
 import argparse
-import os
+import math
 import re
-import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
+from typing import Any
 from unittest import mock
 
-import highspy
-
 import foamopt
-from benchmarks import peer
-from benchmarks.pages import fill, machine, table
-from benchmarks.published import BOX_FLOW, BOX_SOIL
+from benchmarks import aquifer, rivals
+from benchmarks.pages import fill, table
+from benchmarks.timing import REPEATS, command, ratio
 from benchmarks.writing import write_case
-from foamopt import Evaluator, load_case, load_results
+from foamopt import Case, Evaluator, load_case, load_results
+from foamopt.design.linear_programme import LinearProgramme, Vertex
 from foamopt.foam.launch import launch
-from foamopt.foam.process import Usage, run_guarded
 from foamopt.resources import BUNDLED_CASES
 
 DIAPER = BUNDLED_CASES / "three_material"
-REPEATS = 5
 
 
 def _mesh(cells: str, subdivide: str, symmetry: str) -> list[str]:
@@ -43,12 +38,6 @@ def _mesh(cells: str, subdivide: str, symmetry: str) -> list[str]:
 _TENFOLD = ("110 44 40", "6 6 4 4 3 3" + " 2" * 12)
 TENFOLD_QUARTER, TENFOLD_WHOLE = _mesh(*_TENFOLD, "x y"), _mesh(*_TENFOLD, "")
 MILLION = _mesh("160 60 60", "6 6 6 4 4 4 3 3 3" + " 2" * 15, "")
-
-
-def _ratio(slow: Sequence[float], fast: Sequence[float], digits: int = 1) -> str:
-    """Of times taken in turn, pair by pair, because a shared machine's speed drifts."""
-    ratios = [a / b for a, b in zip(slow, fast, strict=True)]
-    return f"{median(ratios):.{digits}f} ({min(ratios):.{digits}f} to {max(ratios):.{digits}f})"
 
 
 @dataclass
@@ -81,59 +70,9 @@ class Sweeps:
 _SWEEPS_HEADER = ["", "cells", "steps", "forward, s", "adjoint, s", "adjoint / forward", "memory, MB"]
 
 
-def _command(folder: Path, *arguments: str | Path) -> Usage:
-    """Run foamopt as a user would, into a new folder."""
-    shutil.rmtree(folder, ignore_errors=True)
-    command = [sys.executable, "-m", "foamopt", *map(str, arguments), "--out", str(folder)]
-    with tempfile.TemporaryFile() as output:
-        status, usage = run_guarded(command, Path.cwd(), dict(os.environ), output)
-    if status:
-        raise subprocess.CalledProcessError(status, command)
-    return usage
-
-
-def _gain(folder: Path) -> float:
-    stored = load_results(folder).summary["stored"]
-    return float(stored["final"] - stored["initial"])
-
-
-def against_peer(scratch: Path) -> str:
-    """On one core: this process and its children are bound to it."""
-    case = write_case(scratch / "box", BOX_SOIL, BOX_FLOW + "numerics { faceConductivity linear; }").folder
-    newton, picard, run = scratch / "newton", scratch / "picard", scratch / "run"
-    seconds: dict[str, list[float]] = {name: [] for name in ("peer", "solver", "simulate", "picard", "run")}
-    peer_gain = None
-
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        for _ in range(REPEATS):
-            seconds["simulate"].append(_command(newton, "simulate", case).seconds)
-            seconds["solver"].append(launch(foamopt.build(), "richardsFoam", newton / "openfoam").seconds)
-            _command(picard, "simulate", case, "--set", "flowDict.numerics.solver=Picard")
-            seconds["picard"].append(launch(foamopt.build(), "richardsFoam", picard / "openfoam").seconds)
-            if shutil.which(peer.PROGRAM):
-                taken, peer_gain = peer.solve(
-                    newton / "openfoam/constant/polyMesh", 35_000, 1.75, scratch / "peer"
-                )
-                seconds["peer"].append(taken)
-            seconds["run"].append(_command(run, "run", DIAPER, "--accuracy=off").seconds)
-    finally:
-        os.sched_setaffinity(0, cores)
-
-    def row(label: str, name: str, gain: float | None) -> list[str]:
-        ratio = _ratio(seconds["peer"], seconds[name]) if peer_gain else "not run"
-        shown = "" if name == "peer" else ratio
-        return [label, f"{gain:.5f}" if gain else "", f"{median(seconds[name]):.2f}", shown]
-
-    rows = [row("`groundwaterFoam`, tuned", "peer", peer_gain)] if peer_gain else []
-    rows += [
-        row("`richardsFoam`, the paper's Picard method", "picard", _gain(picard)),
-        row("`richardsFoam`", "solver", _gain(newton)),
-        row("`simulate`, from start to report", "simulate", _gain(newton)),
-        row("`run cases/three_material`, from start to report", "run", None),
-    ]
-    return table(["", "gain, m³", "seconds", "times as fast as the peer"], rows) + "\n" + machine()
+def _aquifer(scratch: Path) -> Case:
+    goal = "materials (loam sand); objective { type outflow; patch xMax; sense minimise; }"
+    return write_case(scratch / "aquifer", aquifer.SOILS, aquifer.flow(aquifer.LARGE, aquifer.SEEPING), goal)
 
 
 def scaling(scratch: Path) -> str:
@@ -151,9 +90,12 @@ def scaling(scratch: Path) -> str:
     million.measure()
     rows = [sweeps.row(label) for sweeps, label in zip((small, large, long), variants, strict=True)]
     rows.append(million.row("the whole domain, finer still; once"))
+    saturated = Sweeps(Evaluator(_aquifer(scratch), scratch / "saturated"))
+    saturated.measure()
+    rows.append(saturated.row("the aquifer, with multigrid; once"))
     return table(_SWEEPS_HEADER, rows) + (
-        f"\nTen times the cells cost {_ratio(large.forward, small.forward)} times the forward time, "
-        f"{_ratio(large.adjoint, small.adjoint)} times the adjoint time and "
+        f"\nTen times the cells cost {ratio(large.forward, small.forward)} times the forward time, "
+        f"{ratio(large.adjoint, small.adjoint)} times the adjoint time and "
         f"{large.megabytes / small.megabytes:.1f} times the memory.\n"
     )
 
@@ -161,7 +103,7 @@ def scaling(scratch: Path) -> str:
 def optimisation(scratch: Path) -> str:
     rows, totals = [], []
     for label, given in (("three_material", []), ("ten times the cells", TENFOLD_QUARTER)):
-        usage = _command(
+        usage = command(
             scratch / "run", "run", DIAPER, "--accuracy=off", *(f"--set={entry}" for entry in given)
         )
         summary = load_results(scratch / "run").summary
@@ -182,22 +124,39 @@ def optimisation(scratch: Path) -> str:
     return table(header, rows) + f"\nThe larger takes {totals[1] / totals[0]:.1f} times as long.\n"
 
 
+def optimiser(scratch: Path) -> str:
+    rows = []
+    for cells, iterations in (("50 20 20", 100), ("100 40 20", 100), ("200 80 20", 12), ("250 100 40", 12)):
+        given = [f"flowDict.domain.cells=({cells})", f"optimisationDict.optimiser.maxIterations={iterations}"]
+        case = BUNDLED_CASES / "three_material_slope"
+        command(scratch / "run", "run", case, "--accuracy=off", "--np=1", *(f"--set={one}" for one in given))
+        summary = load_results(scratch / "run").summary
+        timings, size = summary["timings"], math.prod(map(int, cells.split()))
+        own = 1 - sum(timings[task] for task in ("mesh", "forward", "adjoint", "files")) / timings["total"]
+        rows.append([f"{size:,}", summary["iterations"], f"{timings['total']:.1f}", f"{own:.0%}"])
+    return table(["design cells", "iterations", "seconds", "the optimiser's share"], rows)
+
+
 def ranks(scratch: Path) -> str:
-    case = load_case(DIAPER, TENFOLD_WHOLE)
-    one, two, *pair = (
-        Sweeps(Evaluator(case, scratch / str(i), cores=cores)) for i, cores in enumerate((1, 2, 1, 1))
-    )
-    with ThreadPoolExecutor(2) as threads:
-        for _ in range(2 * REPEATS - 1):
-            one.measure()
-            two.measure()
-            list(threads.map(Sweeps.measure, pair))
-    ideal = [max(times) / 2 for times in zip(*(sweeps.forward for sweeps in pair), strict=True)]
-    return table(_SWEEPS_HEADER, [one.row("one rank"), two.row("two ranks")]) + (
-        f"\nTwo ranks are {_ratio(one.forward, two.forward, 2)} times as fast forward "
-        f"and {_ratio(one.adjoint, two.adjoint, 2)} in the adjoint, MPI's start-up included.\n"
-        f"Two separate solves at once, which exchange nothing, gain {_ratio(one.forward, ideal, 2)}.\n"
-    )
+    rows, notes = [], ""
+    for name, case in (("diaper", load_case(DIAPER, TENFOLD_WHOLE)), ("aquifer", _aquifer(scratch))):
+        one, two, *pair = (
+            Sweeps(Evaluator(case, scratch / f"{name}{i}", cores=cores))
+            for i, cores in enumerate((1, 2, 1, 1))
+        )
+        with ThreadPoolExecutor(2) as threads:
+            for _ in range(REPEATS):
+                one.measure()
+                two.measure()
+                list(threads.map(Sweeps.measure, pair))
+        ideal = [max(times) / 2 for times in zip(*(sweeps.forward for sweeps in pair), strict=True)]
+        rows += [one.row(f"{name}, one rank"), two.row(f"{name}, two ranks")]
+        notes += (
+            f"\nOn the {name}, two ranks are {ratio(one.forward, two.forward, 2)} times as fast forward "
+            f"and {ratio(one.adjoint, two.adjoint, 2)} in the adjoint, MPI's start-up included.\n"
+            f"Two separate solves at once, which exchange nothing, gain {ratio(one.forward, ideal, 2)}.\n"
+        )
+    return table(_SWEEPS_HEADER, rows) + notes
 
 
 def profile(scratch: Path) -> str:
@@ -216,16 +175,16 @@ def profile(scratch: Path) -> str:
         ["ms", "material laws", "assembly", "linear solves", "files", "start-up and the rest", "all"], rows
     )
 
-    in_lp, solve_lp = [], highspy.Highs.run
+    in_lp, solve_lp = [], LinearProgramme.minimise
 
-    def timed(highs: highspy.Highs) -> object:
+    def timed(*arguments: Any, **options: Any) -> Vertex | None:
         start = time.perf_counter()
-        status = solve_lp(highs)
+        vertex = solve_lp(*arguments, **options)
         in_lp.append(time.perf_counter() - start)
-        return status
+        return vertex
 
     start = time.perf_counter()
-    with mock.patch.object(highspy.Highs, "run", timed):
+    with mock.patch.object(LinearProgramme, "minimise", timed):
         timings = foamopt.run(DIAPER, out=scratch / "run", accuracy="off").summary["timings"]
     total = time.perf_counter() - start
     shares = [*(timings[task] for task in ("mesh", "forward", "adjoint", "files")), sum(in_lp)]
@@ -235,9 +194,11 @@ def profile(scratch: Path) -> str:
 
 
 PARTS: dict[str, Callable[[Path], str]] = {
-    "peer": against_peer,
+    "peer": rivals.against_groundwater_foam,
+    "parflow": rivals.against_parflow,
     "scaling": scaling,
     "optimisation": optimisation,
+    "optimiser": optimiser,
     "ranks": ranks,
     "profile": profile,
 }
