@@ -5,6 +5,7 @@ from analytic import layout_fractions, make_variables, random_density, whole_of
 from foamopt.design.grayness import automatic_bounds, grayness
 from foamopt.design.resample import resample
 from foamopt.design.rows import linear_rows, slope_rows, volume_rows
+from foamopt.design.spreading import spread
 from foamopt.errors import OptimiserError
 from foamopt.optimise.feasible import nearest_feasible
 
@@ -53,6 +54,16 @@ def test_layers_are_made_to_meet_the_slope_with_their_volumes():
     assert largest_step(density) == pytest.approx(0.3)
     assert space.fractions(density) == pytest.approx(list(fractions.values()), abs=1e-12)
     assert density[:, :, :4] == pytest.approx(space.layout[:, :, :4])
+
+
+@pytest.mark.parametrize("slope", [0.1, 0.3, 0.7])
+def test_spreading_alone_meets_the_slope_and_keeps_the_volumes(slope):
+    variables = make_variables(cells=(5, 4, 10))
+    cells = np.random.default_rng(1).integers(3, size=(5, 4, 10))
+    rough = np.eye(3)[np.sort(cells, axis=2)]
+    density = variables.density(spread(variables, slope, variables.of(rough)))
+    assert 0.8 * slope < largest_step(density) < slope + 1e-6
+    assert variables.space.fractions(density) == pytest.approx(variables.space.fractions(rough), abs=1e-12)
 
 
 def test_rows_that_nothing_meets_are_named():

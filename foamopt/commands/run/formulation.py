@@ -16,6 +16,7 @@ from foamopt.design.projection import Filter, Projection
 from foamopt.design.rounding import round_design
 from foamopt.design.rows import linear_rows
 from foamopt.design.space import DesignSpace
+from foamopt.design.spreading import spread
 from foamopt.design.variables import Variables
 from foamopt.design.volumes import volumes_of
 from foamopt.errors import CaseError
@@ -94,8 +95,9 @@ class Formulation:
         return Problem(physics, self.variables, self._rows, self.sign * scale, limits, penalty, projection)
 
     def start(self, density: Floats) -> Floats:
-        """The variables nearest to a density that meet the linear rows."""
-        return nearest_feasible(self.variables, self._rows, self.variables.of(density))
+        """Variables near a density that meet the linear rows."""
+        x, slope = self.variables.of(density), self.settings.slope
+        return nearest_feasible(self.variables, self._rows, spread(self.variables, slope, x) if slope else x)
 
     def solved_density(self, stage: Stage, x: Floats, physics: Physics) -> Floats:
         density, projection = self.variables.density(x), self._projection(stage)
