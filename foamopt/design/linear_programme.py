@@ -16,6 +16,7 @@ from foamopt.errors import OptimiserError
 _STATUSES = sorted(highspy.HighsBasisStatus.__members__.values(), key=int)
 _LOWER, _BASIC, _UPPER = range(3)
 _PRIMAL_TOLERANCE, _DUAL_TOLERANCE = 1e-9, 1e-7
+_TIGHT = 1e-6
 _DENSE = 16  # columns in a row
 _INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
@@ -95,7 +96,7 @@ class _Part:
             self._solver.setOptionValue(name, value)
 
         columns = (guess is None) | ((self._x > lowest) & (self._x < highest))
-        rows = self._is_dense | (whole.lower == whole.upper) | self._violated()
+        rows = self._is_dense | (whole.lower == whole.upper) | (self._excess() > _PRIMAL_TOLERANCE)
         if basis is not None:
             columns |= basis[: len(cost)] == _BASIC
             rows |= basis[len(cost) :] != _BASIC
@@ -117,9 +118,10 @@ class _Part:
         reduced = self._cost - self._duals @ self._matrix
         pays = np.where(reduced < 0, self._x < self._highest, self._x > self._lowest)
         columns = pays & (np.abs(reduced) > _DUAL_TOLERANCE) & ~self._has_column
-        rows = self._violated() & ~self._has_row
-        if grows := bool(columns.any() or rows.any()):
-            self._add(columns, rows)
+        excess = np.where(self._has_row, -np.inf, self._excess())
+        if grows := bool(columns.any() or (excess > _PRIMAL_TOLERANCE).any()):
+            # Rows that are just met come along, or they would be violated one after another.
+            self._add(columns, excess > -_TIGHT)
         return grows
 
     def take_all_columns(self) -> bool:
@@ -136,11 +138,9 @@ class _Part:
         basis[len(self._x) + self._rows] = list(map(int, final.row_status))
         return Vertex(np.clip(self._x, self._lowest, self._highest), self._duals, basis.astype(np.int8))
 
-    def _violated(self) -> Mask:
+    def _excess(self) -> Floats:
         values = self._matrix @ self._x
-        return np.asarray(
-            np.maximum(self._whole.lower - values, values - self._whole.upper) > _PRIMAL_TOLERANCE
-        )
+        return np.asarray(np.maximum(self._whole.lower - values, values - self._whole.upper))
 
     def _add(self, columns: Mask, rows: Mask) -> None:
         """A sparse row brings its columns along, so only the dense rows have any that are held."""

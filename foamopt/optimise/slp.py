@@ -109,10 +109,10 @@ def _plan(linear: LinearProgramme, point: Point, jacobian: Floats, memory: Memor
     x, gradient, normals = point.x, jacobian[0], jacobian[1:]
     size, count = len(x), len(normals)
     # Gradients are of the order 1 / size; HiGHS's tolerances suit coefficients near 1.
+    elastic = sparse.hstack([sparse.csr_array(size * normals), -sparse.eye_array(count)], format="csr")
+    unused = sparse.csr_array((len(linear.lower), count))
     programme = LinearProgramme(
-        sparse.block_array(
-            [[linear.matrix, None], [sparse.csr_array(size * normals), -sparse.eye_array(count)]]
-        ),
+        sparse.vstack([sparse.hstack([linear.matrix, unused]), elastic]) if count else linear.matrix,
         np.concatenate([linear.lower, np.full(count, -np.inf)]),
         np.concatenate([linear.upper, size * (normals @ x - point.constraints)]),
     )
