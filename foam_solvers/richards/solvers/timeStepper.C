@@ -17,8 +17,9 @@ constexpr scalar largestGrowth = 2;
 //  much shorter than the interval is accepted as it is.
 constexpr scalar shortestStart = 1e-4;
 
-//- Between two breakpoints. Beyond this the solve only crawls.
-constexpr label mostCuts = 1000;
+//- Between two breakpoints, and more for each share of the way that is done.
+//  Beyond these the solve only crawls.
+constexpr scalar mostCuts = 1000, cutsOnTheWay = 50000;
 
 //- The local error for each unit of unforeseen gain
 constexpr scalar errorConstant = 0.25;
@@ -141,7 +142,11 @@ bool timeStepper::cut(const timeStep& step)
 {
     ceiling_ = step.length()/4;
 
-    return ++nCuts_ <= mostCuts && ceiling_ > 1e-13*max(time_, 1e-3*interval());
+    const scalar done = (time_ - lastBreakpoint_)/interval();
+
+    return
+        ++nCuts_ <= mostCuts + done*cutsOnTheWay
+     && ceiling_ > 1e-13*max(time_, 1e-3*interval());
 }
 
 
