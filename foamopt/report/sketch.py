@@ -59,7 +59,7 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
     """That of the other pictures."""
     package = importlib.util.find_spec("matplotlib")
     assert package and package.origin
-    return ImageFont.truetype(Path(package.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf", size)
+    return ImageFont.truetype(str(Path(package.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"), size)
 
 
 def _range(values: Floats, margin: float) -> tuple[float, float]:
