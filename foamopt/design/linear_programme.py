@@ -156,11 +156,14 @@ class _Part:
         self._solver.addCols(len(new), self._cost[new], self._lowest[new], self._highest[new], *entries)
         self._columns = np.concatenate([self._columns, new])
 
-        held = self._matrix @ np.where(self._has_column, 0, self._x)
-        lower, upper = self._whole.lower - held, self._whole.upper - held
-        for index, row in zip(dense.tolist(), self._rows[dense], strict=True):
-            self._solver.changeRowBounds(index, lower[row], upper[row])
+        for index, lower, upper in zip(dense.tolist(), *self._bounds(self._rows[dense]), strict=True):
+            self._solver.changeRowBounds(index, lower, upper)
         added = self._matrix[new_rows][:, self._columns]
         entries = added.nnz, added.indptr, added.indices, added.data
-        self._solver.addRows(len(new_rows), lower[new_rows], upper[new_rows], *entries)
+        self._solver.addRows(len(new_rows), *self._bounds(new_rows), *entries)
         self._rows = np.concatenate([self._rows, new_rows])
+
+    def _bounds(self, rows: Indices) -> tuple[Floats, Floats]:
+        """Less what the held columns add."""
+        held = self._matrix[rows] @ np.where(self._has_column, 0, self._x)
+        return self._whole.lower[rows] - held, self._whole.upper[rows] - held
