@@ -61,12 +61,11 @@ def against_groundwater_foam(scratch: Path) -> str:
 def against_parflow(scratch: Path) -> str:
     if not shutil.which(parflow.PROGRAM):
         return "Not run: ParFlow was not on the PATH.\n"
-    upwind = "faceConductivity upwind;"
     problems: dict[str, tuple[str, str, Callable[[Path], tuple[float, float]]]] = {
-        "box, 35,000 cells": (BOX_SOIL, f"{BOX_FLOW} numerics {{ {upwind} }}", parflow.soil_box),
+        "box, 35,000 cells": (BOX_SOIL, BOX_FLOW + "numerics { faceConductivity upwind; }", parflow.soil_box),
         "aquifer, 192,000 cells": (
             aquifer.SOILS,
-            aquifer.flow(aquifer.LARGE, aquifer.BESIDE_A_RIVER, upwind),
+            aquifer.flow(aquifer.LARGE, aquifer.BESIDE_A_RIVER, "faceConductivity series;"),
             parflow.river_aquifer,
         ),
     }

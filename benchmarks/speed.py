@@ -126,10 +126,9 @@ def optimisation(scratch: Path) -> str:
 
 def optimiser(scratch: Path) -> str:
     rows = []
-    for cells, iterations in (("50 20 20", 100), ("100 40 20", 100), ("200 80 20", 12), ("250 100 40", 12)):
-        given = [f"flowDict.domain.cells=({cells})", f"optimisationDict.optimiser.maxIterations={iterations}"]
-        case = BUNDLED_CASES / "three_material_slope"
-        command(scratch / "run", "run", case, "--accuracy=off", "--np=1", *(f"--set={one}" for one in given))
+    for cells in ("50 20 20", "100 40 20", "200 80 20", "250 100 40"):
+        case, grid = BUNDLED_CASES / "three_material_slope", f"--set=flowDict.domain.cells=({cells})"
+        command(scratch / "run", "run", case, "--accuracy=off", "--np=1", grid)
         summary = load_results(scratch / "run").summary
         timings, size = summary["timings"], math.prod(map(int, cells.split()))
         own = 1 - sum(timings[task] for task in ("mesh", "forward", "adjoint", "files")) / timings["total"]
