@@ -111,7 +111,7 @@ void crossFlow::fit(skewedCell& one, const wetMatrix& matrix)
         }
 
         one.byOwn += face.way > 0 ? byOwner : byNeighbour;
-        face.byOther = face.way > 0 ? byNeighbour : byOwner;
+        slopes_[i].byOther = face.way > 0 ? byNeighbour : byOwner;
         (face.way > 0 ? state.ownMissed : state.neiMissed) = face.missed(one.p);
     }
 }
@@ -211,9 +211,9 @@ void crossFlow::correctBoundary(const bool exact, UList<openFace>& open)
                 );
             }
 
-            face.toOther =
+            slopes_[i].toOther =
                 time_*effect(face, open)*face.area*face.kappa*face.lean;
-            one.toOwn -= face.toOther;
+            one.toOwn -= slopes_[i].toOther;
         }
     }
 }
@@ -311,8 +311,8 @@ void crossFlow::addProduct
     scalarList& result
 ) const
 {
-    const auto from = transposed ? &side::toOther : &side::byOther;
-    const auto to = transposed ? &side::byOther : &side::toOther;
+    const auto from = transposed ? &sideSlopes::toOther : &sideSlopes::byOther;
+    const auto to = transposed ? &sideSlopes::byOther : &sideSlopes::toOther;
 
     for (const skewedCell& one : cells_)
     {
@@ -323,15 +323,15 @@ void crossFlow::addProduct
 
         // A cell's sides on the boundary come last, and have no cell beyond
         vector change = x[one.cell]*(transposed ? one.toOwn : one.byOwn);
-        for (label i = one.start; i < one.end && sides_[i].index >= 0; ++i)
+        for (label i = one.start; i < one.end && slopes_[i].other >= 0; ++i)
         {
-            change += x[sides_[i].other]*(sides_[i].*from);
+            change += x[slopes_[i].other]*(slopes_[i].*from);
         }
 
         result[one.cell] += change & (transposed ? one.byOwn : one.toOwn);
-        for (label i = one.start; i < one.end && sides_[i].index >= 0; ++i)
+        for (label i = one.start; i < one.end && slopes_[i].other >= 0; ++i)
         {
-            result[sides_[i].other] += change & (sides_[i].*to);
+            result[slopes_[i].other] += change & (slopes_[i].*to);
         }
     }
 

@@ -56,11 +56,17 @@ class crossFlow : public wideCoupling
         scalar t;
         scalar inflow;  // two-point [m3/s]
         scalar fitted;  // the weight in force
-        vector byOther; // the derivative of p by the head beyond
-        vector toOther; // that of -time*(the inflow beyond) by p
 
         vector row() const { return nu + t*(reach - nu); }
         scalar missed(const vector& p) const { return area*kappa*(p & lean); }
+    };
+
+    //- All that a product reads of a side. Apart, it is four times as compact.
+    struct sideSlopes
+    {
+        label other;    // the cell beyond, or -1
+        vector byOther; // the derivative of p by the head beyond
+        vector toOther; // that of -time*(the inflow beyond) by p
     };
 
     struct skewedCell
@@ -93,6 +99,7 @@ class crossFlow : public wideCoupling
 
     DynamicList<skewedCell> cells_;
     DynamicList<side> sides_;
+    List<sideSlopes> slopes_;
     List<linkState> links_;
 
     //- For each boundary face, its place among the open faces, or one of these

@@ -24,14 +24,14 @@ void crossFlow::addAdjointResidual
             const label opening = openingOf(sides_[i]);
             if (opening >= 0)
             {
-                byP -= open[opening].weight(accountWeights)*sides_[i].toOther;
+                byP -= open[opening].weight(accountWeights)*slopes_[i].toOther;
             }
         }
 
         byHead[one.cell] += byP & one.byOwn;
         for (label i = one.start; i < one.end && sides_[i].index >= 0; ++i)
         {
-            byHead[sides_[i].other] += byP & sides_[i].byOther;
+            byHead[sides_[i].other] += byP & slopes_[i].byOther;
         }
     }
 

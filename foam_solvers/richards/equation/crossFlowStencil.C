@@ -188,6 +188,12 @@ crossFlow::crossFlow
         }
     }
 
+    slopes_.setSize(sides_.size());
+    forAll(sides_, i)
+    {
+        slopes_[i] = {sides_[i].index < 0 ? -1 : sides_[i].other, Zero, Zero};
+    }
+
     graph_.exchange(thinness_);
 
     const label firstGhostLink = links_.size() - graph_.nGhosts();
