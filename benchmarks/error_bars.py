@@ -77,10 +77,10 @@ def main() -> None:
         covered, widths = zip(*filter(None, column), strict=True)
         rows.append([name, f"{sum(covered)} of {len(covered)}", column.count(None), f"{median(widths):.1f}"])
     text = table(["", "covered", "no number", "median width over the error as run"], rows)
-    if sys.argv[1:]:
-        print(text)
+    if sys.argv[1:] in ([], ["bundled"]):
+        fill("accuracy.md", "bundled" if sys.argv[1:] else "variations", text)
     else:
-        fill("accuracy.md", "variations", text)
+        print(text)
 
 
 if __name__ == "__main__":
