@@ -36,11 +36,14 @@ class DesignSpace:
             values = np.concatenate([values, np.flip(values, axis)], axis)
         return values
 
+    def filled(self, values: Floats) -> Floats:
+        """With no gap in cells that the mesh covers, which a finer mesh would find."""
+        if self.stand_in is None:
+            return values
+        return values.reshape(-1, *values.shape[3:])[self.stand_in].reshape(values.shape)
+
     def shown(self, values: Floats) -> Floats:
-        """As `unfold`, and with no gap in cells that the mesh covers."""
-        if self.stand_in is not None:
-            values = values.reshape(-1, *values.shape[3:])[self.stand_in].reshape(values.shape)
-        return self.unfold(values)
+        return self.unfold(self.filled(values))
 
     def fold(self, whole: Floats) -> Floats:
         """The symmetric part of values over the whole domain, on this grid."""

@@ -120,3 +120,26 @@ def test_a_wrong_accuracy_is_refused(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["run", str(tmp_path), "--accuracy", "1%"])
     assert "such as 0.01" in capsys.readouterr().err
+
+
+def own_column(folder, cells, design_cells, layout):
+    """Saturated flow down a column, whose resistance is the sum of its layers'."""
+    flow = phase("flow", 1, top="head; value 3", base="head; value 2")
+    mesh = f"""vertices ((0 0 0) (1 0 0) (1 1 0) (0 1 0) (0 0 1) (1 0 1) (1 1 1) (0 1 1));
+        blocks (hex (0 1 2 3 4 5 6 7) (1 1 {cells}) simpleGrading (1 1 1));
+        boundary (top {{ type patch; faces ((4 5 6 7)); }} base {{ type patch; faces ((0 3 2 1)); }}
+        sides {{ type wall; faces ((0 4 7 3) (1 2 6 5) (0 1 5 4) (3 7 6 2)); }});"""
+    return write_case(
+        folder,
+        SOILS,
+        f"""units {{ length m; time d; }} gravity off; initial {{ head 2; }} phases {{ {flow} }}
+        domain {{ min (0 0 0); max (1 1 1); cells (1 1 {design_cells}); }} layout {{ {layout} }}""",
+        "materials (sand silt); objective { type outflow; patch base; sense maximise; }",
+        {"system/blockMeshDict": mesh},
+    )
+
+
+def test_a_design_grid_finer_than_the_mesh_leaves_no_holes_on_a_finer_mesh(tmp_path):
+    summary = foamopt.run(own_column(tmp_path, 4, 12, "default silt;")).summary
+    assert summary["objective"]["discrete"] == pytest.approx(1, rel=1e-4)
+    assert summary["converged"]["discrete"]["value"] == pytest.approx(1, rel=1e-4)

@@ -43,7 +43,7 @@ def assess(
         return refined, None
 
     log.info("Estimating the error")
-    probe = Probe(evaluator.case, [None, design], folder, cores, locates=isinstance(target, float))
+    probe = Probe(evaluator.case, [None, evaluator.space.filled(design)], folder, cores, locates=isinstance(target, float))
     try:
         samples = probe.sample(state.known_changes)
     except (SolverError, CaseError) as error:

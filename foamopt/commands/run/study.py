@@ -114,9 +114,10 @@ class Study:
 
     def _refined(self, state: State, found: Found, finer: NextLevel) -> State:
         """The run at the start of the next level, with its best design solved there."""
+        density, mixed = map(self._model.space.filled, (found["discrete"]["density"], found["mixed"]))
         self._earlier_solves = self._solves
         self._open(finer.discretisation, {})
-        reference, density = self._reference(), found["discrete"]["density"]
+        reference = self._reference()
         values = self._model.evaluate(density).values
 
         offsets = {}
@@ -130,11 +131,11 @@ class Study:
         carried = Found(
             origin=found["origin"],
             discrete=Solved(density=density, values=values),
-            mixed=found["mixed"],
+            mixed=mixed,
             mixed_values=None,
         )
         return replace(
-            state.starting(self._formulation.start(found["mixed"])),
+            state.starting(self._formulation.start(mixed)),
             reference=reference,
             step=finer.step,
             is_thorough=False,
