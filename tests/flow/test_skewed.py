@@ -132,3 +132,26 @@ def test_a_strong_anisotropy_on_tetrahedra_is_warned_of(kind, warned, tmp_path, 
     flow = CUBE + "gravity off; initial { head 1; } layout { default soil; } phases { rest { duration 1; } }"
     Evaluator(write_case(tmp_path, soil("soil", 0, 0.4, "(1 1 0.001)", gardner(1)), flow), tmp_path / "out")
     assert ("soil.K0: an anisotropy above 100" in caplog.text) == warned
+
+
+@pytest.mark.parametrize("lean", [0.3, -0.2])
+def test_a_cross_flow_does_not_draw_on_the_residual_liquid(lean, tmp_path):
+    """Under a power law that liquid conducts a little at any suction, which adds up to a large integral."""
+    laws = "retention { type vanGenuchten; alpha %s; } conductivity { type power; exponent 4; }"
+    soils = soil("fluff", 0.0024, 0.95, 0.15, laws % "3; n 1.7; m 1.7")
+    soils += soil("buffer", 0.0023, 0.9, 0.5, laws % "5; n 2.5; m 1.5")
+    mesh = f"""scale 0.01;
+        vertices ((0 0 0) (9 0 0) (9 1 0) (0 1 0) ({lean} 0 1) (9 0 1) (9 1 1) ({lean} 1 1));
+        blocks (hex (0 1 2 3 4 5 6 7) (27 1 15) simpleGrading (1 1 1));
+        boundary (inlet {{ type patch; faces ((0 4 7 3)); }}
+        sides {{ type empty; faces ((0 1 5 4) (3 7 6 2)); }}
+        walls {{ type wall; faces ((1 2 6 5) (4 5 6 7) (0 3 2 1)); }});"""
+    flow = f"""units {{ length cm; time s; }} gravity on; initial {{ head -10; }}
+        domain {{ min ({min(lean, 0)} 0 0); max (9 1 1); cells (27 1 15); }} numerics {{ maxSteps 500; }}
+        layout {{ default fluff; low {{ material buffer; box (-1 0 0) (9 1 0.4); }} }}
+        phases {{ {phase("soak", 4, inlet="head; value 0")} }}"""
+    case = write_case(tmp_path / "case", soils, flow, files={"system/blockMeshDict": mesh})
+    solved = Evaluator(case, tmp_path).simulate()
+    # Wetting dries nothing; the scheme is not monotone, but an overshoot is of the order of the heads.
+    assert np.nanmin(solved.states[""].head) > -30
+    assert solved.flows[""].mass_balance_error < 1e-6

@@ -25,14 +25,14 @@ sloped crossFlow::supply
     const curvePoint& wetting
 ) const
 {
+    const scalar h = at_.state[cell].h;
     const curvePoint at =
-        &one.drying() == &one
-      ? wetting
-      : one.drying()(at_.state[cell].h).conductivity;
+        &one.drying() == &one ? wetting : one.drying()(h).conductivity;
+    const sloped potential = one.drying().mobilePotential(h, at);
     return
     {
-        one.largestK0()*(at.K + at.potential*thinness_[cell]),
-        one.largestK0()*(at.slope + at.K*thinness_[cell])
+        one.largestK0()*(at.K + potential.value*thinness_[cell]),
+        one.largestK0()*(at.slope + potential.slope*thinness_[cell])
     };
 }
 

@@ -142,12 +142,9 @@ material::material
         const scalar h = i ? -suction(i) : -ROOTVSMALL;
         const scalar Se = max(retention->effectiveSaturation(h), negligible);
         saturation[i] = residual_ + (1 - residual_)*Se;
-        conductivity[i] = max
-        (
-            law->relative({h, Se, saturation[i], *retention})
-           /(1 + pow6(h/ovenDry)),
-            negligible
-        );
+        // The driest node comes last
+        floor_ = law->relative({h, Se, saturation[i], *retention});
+        conductivity[i] = max(floor_/(1 + pow6(h/ovenDry)), negligible);
 
         if (!std::isfinite(conductivity[i]) || conductivity[i] > 1 + 1e-9)
         {
@@ -157,6 +154,8 @@ material::material
                 << ". Check its coefficients" << exit(FatalIOError);
         }
     }
+
+    floorReach_ = ovenDry*M_PI/3;
 
     roundCusp(conductivity, saturation, cellHeight);
 
@@ -187,6 +186,8 @@ material::material(const material& wetting, const scalar ratio)
     residual_(wetting.residual_),
     K0_(wetting.K0_),
     compressibility_(wetting.compressibility_),
+    floor_(wetting.floor_),
+    floorReach_(ratio*wetting.floorReach_),
     table_(nIntervals),
     nodePotential_(nIntervals + 1, Zero)
 {

@@ -146,6 +146,11 @@ private:
     //- Specific storage over porosity [1/m]
     scalar compressibility_;
 
+    //- The relative conductivity of the residual liquid, and the suction [m] up
+    //  to which that would give the integral that it has with its fading
+    scalar floor_ = 0;
+    scalar floorReach_ = 0;
+
     List<interval> table_;
 
     //- Integral of the relative conductivity from the dry end to each node [m]
@@ -189,6 +194,16 @@ public:
     scalar largestK0() const
     {
         return cmptMax(cmptMag(K0_) & vector::one);
+    }
+
+    //- The integral of the relative conductivity, without the part of the
+    //  residual liquid: an empty cell has none of that to give
+    sloped mobilePotential(const scalar h, const curvePoint& at) const
+    {
+        const scalar value = at.potential - floor_*(h + floorReach_);
+        const bool isLeft = value > 0 && h > -floorReach_;
+
+        return isLeft ? sloped{value, at.K - floor_} : sloped{0, 0};
     }
 
     sample saturated(const scalar h) const
