@@ -147,6 +147,18 @@ class Evaluator:
         centres = self._cases[0].mesh.centres[orders[0]]
         return {name: (centres, worth) for name, worth in self._combine(each, evaluation.values).items()}
 
+    def shifted_values(self, evaluation: Evaluation, direction: Floats) -> dict[str, float]:
+        """With each cell of an own mesh taking the material of its corner in this direction."""
+        density = evaluation.density
+        shifted = {one: one.map.shifted(density, direction) for one in self._cases}
+        if all(np.array_equal(on_mesh, _on_mesh(one, density)) for one, on_mesh in shifted.items()):
+            return evaluation.values
+        self._begin(None)
+        solutions = self._each(
+            lambda one: one.solve(shifted[one], evaluation.steps[one.flow.name]), self._cases
+        )
+        return self._gather(density, solutions, evaluation.steps).values
+
     def simulate(self, density: Floats | None = None) -> Evaluation:
         """Solve every phase, and leave the design and the state as OpenFOAM fields."""
         density = self._begin(density)

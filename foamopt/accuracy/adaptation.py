@@ -65,8 +65,9 @@ class Adaptation:
         }
 
     def _errors(self, direction: str) -> Floats:
-        change = self.samples.changes[direction][-1]
-        return np.array([abs(change[name]) / size if size else 0 for name, size in self.sizes.items()])
+        change, scatter = self.samples.changes[direction][-1], self.samples.scatter_of
+        errors = {name: abs(change[name]) + (direction == MESH) * scatter(name) for name in self.sizes}
+        return np.array([errors[name] / size if size else 0 for name, size in self.sizes.items()])
 
     def _splits(self, allowed: Floats, growth: float) -> list[list[int]]:
         """Split one layer after another, each time the one that gains most for the cells that it adds."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from foamopt.accuracy.discretisation import with_numerics, with_series
+from foamopt.accuracy.doubts import scatter, with_moved
 from foamopt.accuracy.samples import MESH, TIME, Sample, Samples, difference
 from foamopt.arrays import Floats
 from foamopt.case.model import AXES, Case
@@ -43,9 +44,9 @@ class Probe:
         evaluator = self._on(case)
         self.cells = evaluator.cells
         solved = [evaluator.evaluate(design) for design in self.designs]
-        base = [one.values for one in solved]
+        base, stairs = list(map(with_moved, solved)), [scatter(evaluator, one) for one in solved]
         if TIME not in changes:
-            finer = [evaluator.evaluate(one.density, _halved(one.steps)).values for one in solved]
+            finer = [with_moved(evaluator.evaluate(one.density, _halved(one.steps))) for one in solved]
             changes[TIME] = difference(finer, base)
         del evaluator
 
@@ -59,7 +60,7 @@ class Probe:
             for axis in (axis for axis in axes if AXES[axis] not in changes):
                 halved = refine(case, 2, self.folder, [axis])
                 changes[AXES[axis]] = difference(self._again(halved, solved, axis), base)
-        return Samples(base, changes, finest, constraint_bounds(case))
+        return Samples(base, changes, finest, constraint_bounds(case), stairs)
 
     def _on(self, case: Case) -> Evaluator:
         return Evaluator(case, self.folder, cores=self.cores)
@@ -73,7 +74,7 @@ class Probe:
             self.layer_shares[AXES[axis]] = {
                 name: _unresolved(case, axis, centres, worth) for name, (centres, worth) in worths.items()
             }
-        return [one.values for one in again]
+        return list(map(with_moved, again))
 
 
 def _halved(steps: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -1,9 +1,11 @@
 """The values of some designs on several discretisations, and the estimates that follow."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from foamopt.accuracy.extrapolation import Limit, from_halvings, from_three_meshes
+from foamopt.accuracy.doubts import MOVED
+from foamopt.accuracy.extrapolation import LARGEST_CHANGE, Limit, from_halvings, from_three_meshes
 from foamopt.results.converged import Converged, Estimate
 from foamopt.results.verification_file import relative_gain
 
@@ -23,13 +25,30 @@ class Samples:
     changes: Mapping[str, Sample]
     finest: tuple[int, Sample] | None = None  # a third mesh beyond the halved one, with its factor
     bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    scatter: Sample = ()  # on the base mesh
+
+    def scatter_of(self, name: str, design: int = -1) -> float:
+        """What is left of it; it falls with the size of the finest cells."""
+        on_base = self.scatter[design].get(name, 0) if self.scatter else 0
+        return on_base * 2 / self.finest[0] if self.finest else on_base
+
+    def is_unresolved(self, design: int = -1) -> bool:
+        """Whether the last halvings changed the liquid that moves by too much."""
+        changes = {name: change[design].get(MOVED, 0) for name, change in self.changes.items()}
+        moved = max(one.get(MOVED, 0) for one in self.base)
+        if self.finest:
+            halved = self.base[design].get(MOVED, 0) + changes[MESH]
+            changes[MESH], moved = self.finest[1][design].get(MOVED, 0) - halved, max(moved, halved)
+        return sum(map(abs, changes.values())) > LARGEST_CHANGE * moved
 
     def size(self, name: str) -> float:
         values = (*(design[name] for design in self.base), *self.bounds.get(name, {}).values())
         return max(map(abs, values))
 
     def of(self, name: str, design: int = -1) -> Limit | None:
-        return self._limit(lambda sample: sample[design][name], self.size(name))
+        scatter = self.scatter_of(name, design)
+        limit = self._limit(lambda sample: sample[design][name], self.size(name), scatter)
+        return None if limit and limit.error and self.is_unresolved(design) else limit
 
     def converged(self, sense: str | None) -> Converged:
         """For a reference and a discrete design."""
@@ -49,22 +68,26 @@ class Samples:
         ratio, scale = discrete.value / reference.value, abs(reference.value)
         apart = (discrete.error + abs(ratio) * reference.error) / scale
         # The ratio's change to first order, which needs no division by each mesh's reference.
-        joint = self._limit(lambda s: (s[1]["objective"] - ratio * s[0]["objective"]) / scale, 1 + abs(ratio))
+        scatter = math.hypot(self.scatter_of("objective", 1), ratio * self.scatter_of("objective", 0)) / scale
+        joint = self._limit(
+            lambda s: (s[1]["objective"] - ratio * s[0]["objective"]) / scale, 1 + abs(ratio), scatter
+        )
         coarseness = max(1, reference.error / scale / _COARSE)
         # Designs that are all but alike do have the same error.
         least = _UNCANCELLED * coarseness * min(1, 30 * abs(gain)) * apart
         return Limit(gain, min(apart, max(joint.error, least)) if joint else apart)
 
-    def _limit(self, pick: Callable[[Sample], float], size: float) -> Limit | None:
+    def _limit(self, pick: Callable[[Sample], float], size: float, scatter: float) -> Limit | None:
         value = pick(self.base)
         changes = {direction: pick(change) for direction, change in self.changes.items()}
         spatial: Limit | None = Limit(value, 0)
         if self.finest:
             factor, finest = self.finest
-            spatial = from_three_meshes([value, value + changes.pop(MESH), pick(finest)], factor, size)
+            values = [value, value + changes.pop(MESH), pick(finest)]
+            spatial = from_three_meshes(values, factor, size, 2 * scatter)
         if spatial is None or (whole := from_halvings(spatial.value, list(changes.values()), size)) is None:
             return None
-        error = whole.error + spatial.error
+        error = whole.error + spatial.error + scatter
         # A cost does not change at all, and needs no solver.
         return Limit(whole.value, error + _SOLVER_ERROR * size if error > 1e-12 * size else 0)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from foamopt.accuracy.adaptation import MOST_LEVELS, Adaptation, warn_if_short
 from foamopt.accuracy.discretisation import Discretisation
+from foamopt.accuracy.doubts import MOVED
 from foamopt.accuracy.probe import Probe
 from foamopt.accuracy.samples import Sample, as_estimate
 from foamopt.arrays import Floats
@@ -48,7 +49,7 @@ def refine_for(
                 abs(value - initial[name.partition(".")[2]] * name.startswith("_stored")), _LEAST_SIZE * moved
             )
             for name, value in samples.base[0].items()
-            if not name.startswith("objective.")
+            if name != MOVED and not name.startswith("objective.")
         }
         adaptation = Adaptation(case, now, probe, samples, sizes, target)
         log.info("On %d cells the errors are at most %.2g%%", probe.cells, 100 * adaptation.error)

@@ -5,11 +5,12 @@ import shutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from foamopt.accuracy.discretisation import Discretisation, with_finer_steps, with_numerics, with_series
-from foamopt.accuracy.samples import MESH, TIME, Samples, difference
+from foamopt.accuracy.doubts import scatter, with_moved
+from foamopt.accuracy.samples import MESH, TIME, Sample, Samples, difference
 from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import Numerics
@@ -65,7 +66,7 @@ def verify(
         solver = replace(solver, cells=trials[0].cells or 0)
         trials += map(solver.attempt, _variants(case, solver.cells))
         verification = Verification(tuple(trials), record.sense, record.bounds, record.unit_of())
-        verification = replace(verification, converged=_converged(verification, case))
+        verification = replace(verification, converged=_converged(verification, solver))
         shutil.rmtree(folder / "verify" / "mesh", ignore_errors=True)
         with suppress(OSError):
             (folder / "verify").rmdir()
@@ -97,10 +98,9 @@ def _variants(case: Case, cells: int) -> Iterator[_Variant]:
             yield _Variant(f"mesh x{factor}, series faces", factor, with_series)
 
 
-def _converged(verification: Verification, case: Case) -> Converged | None:
+def _converged(verification: Verification, solver: "_Solver") -> Converged | None:
     """From the trials with series faces."""
-    suffix = "" if _has_series(case) else "series faces"
-    solved = {trial.name: [trial.reference, trial.discrete] for trial in verification.solved}
+    suffix, solved = "" if _has_series(solver.case) else "series faces", solver.samples
     meshes = {n: solved.get(", ".join(filter(None, [f"mesh x{n}", suffix]))) for n in (2, 3, 4)}
     base, timed = solved.get(suffix or "as run"), solved.get(_FINER_STEPS)
     if not (base and timed and meshes[2]):
@@ -108,7 +108,7 @@ def _converged(verification: Verification, case: Case) -> Converged | None:
     # Those steps leave next to no error, where a halving leaves half.
     changes = {MESH: difference(meshes[2], base), TIME: difference(timed, solved["as run"], 0.5)}
     finest = next(((n, sample) for n in (4, 3) if (sample := meshes[n])), None)
-    return Samples(base, changes, finest, verification.bounds).converged(verification.sense)
+    return Samples(base, changes, finest, verification.bounds, solver.stairs).converged(verification.sense)
 
 
 def _has_series(case: Case) -> bool:
@@ -124,6 +124,8 @@ class _Solver:
     root: Path
     cores: int
     cells: int = 0  # of the run's mesh, once they are known
+    samples: dict[str, Sample] = field(default_factory=dict)  # by trial
+    stairs: list[dict[str, float]] = field(default_factory=list)
 
     def attempt(self, variant: _Variant) -> Trial:
         try:
@@ -143,8 +145,11 @@ class _Solver:
         evaluator = Evaluator(case, folder, cores=self.cores)
         if variant.refinement > 1 and evaluator.cells <= self.cells:
             raise MeshError("the mesh was not refined, as none of its cells could be split.")
-        reference = evaluator.evaluate().values
-        discrete = evaluator.evaluate(evaluator.space.fold(self.design)).values
+        solved = [evaluator.evaluate(one) for one in (None, evaluator.space.fold(self.design))]
+        reference, discrete = (one.values for one in solved)
+        if variant.refinement == 1 and _has_series(case) and not self.stairs:
+            self.stairs.extend([scatter(evaluator, one) for one in solved])
+        self.samples[variant.name] = list(map(with_moved, solved))
         log.info(
             "%-24s %10d cells   reference %-10.6g discrete %.6g",
             *(variant.name, evaluator.cells, reference["objective"], discrete["objective"]),

@@ -42,10 +42,8 @@ class MeshMap:
         domain = case.domain
         spacing = np.subtract(domain.box.max, domain.box.min) / domain.cells
         self._shape = tuple(n // 2 if axis in domain.symmetry else n for axis, n in enumerate(domain.cells))
-        self._volumes = mesh.volumes
-
-        position = np.floor((mesh.centres - domain.box.min) / spacing + 1e-9).astype(np.intp)
-        self.design_cell = np.ravel_multi_index(tuple(position.T), self._shape)
+        self._case, self._mesh, self._volumes, self._spacing = case, mesh, mesh.volumes, spacing
+        self.design_cell = self._holding(mesh.centres)
 
         self.layout, fixed = _lay_out(case, mesh)
         volume = self._sum(mesh.volumes)
@@ -67,6 +65,10 @@ class MeshMap:
             stand_in = np.where(within, self.design_cell[mesh.design_cells], np.arange(outside.size))
             self.space = replace(self.space, stand_in=stand_in)
 
+    def _holding(self, points: Floats) -> Indices:
+        position = np.floor((points - self._case.domain.box.min) / self._spacing + 1e-9).astype(np.intp)
+        return np.asarray(np.ravel_multi_index(tuple(position.T), self._shape))
+
     def _sum(self, values: Floats) -> Floats:
         sums = np.bincount(self.design_cell, values, minlength=int(np.prod(self._shape)))
         return sums.astype(float).reshape(self._shape)
@@ -80,6 +82,25 @@ class MeshMap:
         """(cells, materials). In fixed design cells the mesh keeps the layout, to its own resolution."""
         spread = density.reshape(-1, density.shape[-1])[self.design_cell]
         return np.where(self.fixed[:, None], self.layout, spread)
+
+    def shifted(self, density: Floats | None, direction: Floats) -> Floats:
+        """As `to_mesh`, or `layout`, by points just inside the cells' corners in this direction."""
+        mesh, materials = self._mesh, self._case.design_materials
+        assert mesh.shape
+        cells, corners = mesh.shape.cell_corners()
+        foremost = np.lexsort((corners @ direction, cells))[np.cumsum(np.bincount(cells)) - 1]
+        points = mesh.centres + 0.95 * (corners[foremost] - mesh.centres)
+
+        layout = self.layout.copy()
+        for region in self._case.layout:
+            layout[_select(region, replace(mesh, centres=points))] = np.equal(materials, region.material)
+        if density is None:
+            return layout
+        holding = self._holding(points)
+        # A design cell that no centre found has no design of its own.
+        holding = np.where(self.space.volume.ravel()[holding] > 0, holding, self.design_cell)
+        spread = density.reshape(-1, len(materials))[holding]
+        return np.where(self.space.fixed.ravel()[holding, None], layout, spread)
 
     def to_design(self, sensitivity: Floats) -> Floats:
         """The transpose of `to_mesh`."""
@@ -124,11 +145,8 @@ def _select(region: Region, mesh: Mesh) -> Mask:
 
 
 def _warn_if_cut(name: str, box: Box, inside: Mask, mesh: Mesh, unit: str) -> None:
-    shape = mesh.shape
-    assert shape
-    inner = shape.starts[len(shape.neighbour)]
-    cells = np.concatenate([shape.by_corner(shape.owner), shape.by_corner(shape.neighbour)])
-    corners = shape.points[np.concatenate([shape.corners, shape.corners[:inner]])]
+    assert mesh.shape
+    cells, corners = mesh.shape.cell_corners()
     # Drawn in a little, so that a corner on the box counts with its own cell.
     near = corners + 2e-3 * (mesh.centres[cells] - corners)
     if np.any(np.all((near >= box.min) & (near <= box.max), axis=1) != inside[cells]):

@@ -37,5 +37,11 @@ class Polyhedra:
         """A value of each of the first faces, for each of its corners."""
         return np.repeat(by_face, np.diff(self.starts[: len(by_face) + 1]))
 
+    def cell_corners(self) -> tuple[Indices, Floats]:
+        """A cell and a point for each corner of each of its faces."""
+        inner = self.starts[len(self.neighbour)]
+        cells = np.concatenate([self.by_corner(self.owner), self.by_corner(self.neighbour)])
+        return cells, self.points[np.concatenate([self.corners, self.corners[:inner]])]
+
     def any_corner(self, by_corner: Mask) -> Mask:
         return np.logical_or.reduceat(by_corner, self.starts[:-1])

@@ -143,3 +143,38 @@ def test_a_design_grid_finer_than_the_mesh_leaves_no_holes_on_a_finer_mesh(tmp_p
     summary = foamopt.run(own_column(tmp_path, 4, 12, "default silt;")).summary
     assert summary["objective"]["discrete"] == pytest.approx(1, rel=1e-4)
     assert summary["converged"]["discrete"]["value"] == pytest.approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize("top", [0.28, 0.36, 0.41, 0.45, 0.47])
+def test_the_bar_covers_a_layer_whose_edge_crosses_the_cells_of_an_own_mesh(tmp_path, top):
+    """For some of these the mesh and the halved one have the same stairs, and so the same wrong flow."""
+    layout = f"default sand; plug {{ material silt; box (0 0 0) (1 1 {top}); fixed yes; }}"
+    estimate = foamopt.run(own_column(tmp_path, 8, 8, layout)).summary["converged"]["reference"]
+    assert abs(estimate["value"] - 1 / (top / 0.3 + 1 - top)) <= estimate["error"] < 0.1
+
+
+def moist_bar(folder, cells):
+    """The front stays within 2 cm, and adds less than 1% to what the soil holds."""
+    return write_case(
+        folder,
+        soil("loam", 0.1, 0.4, 1e-3, gardner(10)) + soil("silt", 0.1, 0.4, 3e-4, gardner(10)),
+        f"""units {{ length m; time d; }} gravity off; initial {{ head -2; }}
+        domain {{ min (0 0 0); max (4 1 1); cells ({cells} 1 1); }} layout {{ default silt; }}
+        phases {{ {phase("soak", 0.1, xMin="head; value 0")} }}""",
+        "materials (loam silt); objective { type storedLiquid; sense maximise; }",
+    )
+
+
+def test_a_front_within_one_cell_gives_no_number_though_the_stored_liquid_hardly_changes(tmp_path):
+    case = moist_bar(tmp_path, 10)
+    summary = foamopt.run(case).summary
+    assert summary["converged"]["discrete"] == {"value": None, "error": None}
+    assert any("no convergence" in warning for warning in summary["warnings"])
+    assert foamopt.verify(case).converged["discrete"]["value"] is None
+
+
+def test_an_accuracy_resolves_such_a_front(tmp_path):
+    estimate = foamopt.run(moist_bar(tmp_path, 10), accuracy=0.01).summary["converged"]["discrete"]
+    # Gardner's soil has the constant diffusivity K0 / (alpha (theta_s - theta_r)).
+    uptake = 2 * 0.3 * np.sqrt(1e-3 / (10 * 0.3) * 0.1 / np.pi)
+    assert abs(estimate["value"] - 0.4 - uptake) <= estimate["error"] < 0.3 * uptake

@@ -7,6 +7,7 @@ from typing import Any
 
 from foamopt.accuracy.adaptation import BYTES_PER_CELL, MOST_LEVELS, Adaptation, warn_if_short
 from foamopt.accuracy.discretisation import Discretisation
+from foamopt.accuracy.extrapolation import LARGEST_CHANGE
 from foamopt.accuracy.probe import Probe
 from foamopt.arrays import Floats
 from foamopt.case.model import Case
@@ -43,7 +44,13 @@ def assess(
         return refined, None
 
     log.info("Estimating the error")
-    probe = Probe(evaluator.case, [None, evaluator.space.filled(design)], folder, cores, locates=isinstance(target, float))
+    probe = Probe(
+        evaluator.case,
+        [None, evaluator.space.filled(design)],
+        folder,
+        cores,
+        locates=isinstance(target, float),
+    )
     try:
         samples = probe.sample(state.known_changes)
     except (SolverError, CaseError) as error:
@@ -58,6 +65,10 @@ def assess(
     sizes |= {
         name: max(map(abs, (result[name], *bounds.values()))) for name, bounds in samples.bounds.items()
     }
+    if samples.is_unresolved():
+        # However small the changes are beside their figures, they are yet to grow.
+        spreads = {name: sum(abs(one[-1][name]) for one in samples.changes.values()) for name in sizes}
+        sizes = {name: min(size, spreads[name] / LARGEST_CHANGE) for name, size in sizes.items()}
     adaptation = Adaptation(case, now, probe, samples, sizes, target)
     log.info("On %d cells the errors are at most %.2g%%", probe.cells, 100 * adaptation.error)
 
