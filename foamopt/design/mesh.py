@@ -67,7 +67,7 @@ class MeshMap:
 
     def _holding(self, points: Floats) -> Indices:
         position = np.floor((points - self._case.domain.box.min) / self._spacing + 1e-9).astype(np.intp)
-        return np.asarray(np.ravel_multi_index(tuple(position.T), self._shape))
+        return np.asarray(np.ravel_multi_index(tuple(position.T), self._shape, mode="clip"))
 
     def _sum(self, values: Floats) -> Floats:
         sums = np.bincount(self.design_cell, values, minlength=int(np.prod(self._shape)))
