@@ -126,6 +126,8 @@ def _stop(process: subprocess.Popen[bytes], listener: threading.Thread) -> None:
         for pid in family(process.pid):  # a rank has a group of its own, and a stopped one ignores SIGTERM
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_GRACE_SECONDS)
     elif process.stderr:
         process.stderr.close()
 
