@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class MeshMap:
         domain = case.domain
         spacing = np.subtract(domain.box.max, domain.box.min) / domain.cells
         self._shape = tuple(n // 2 if axis in domain.symmetry else n for axis, n in enumerate(domain.cells))
-        self._case, self._mesh, self._volumes, self._spacing = case, mesh, mesh.volumes, spacing
+        self._case, self._mesh, self._spacing = case, mesh, spacing
         self.design_cell = self._holding(mesh.centres)
 
         self.layout, fixed = _lay_out(case, mesh)
@@ -65,9 +66,9 @@ class MeshMap:
             stand_in = np.where(within, self.design_cell[mesh.design_cells], np.arange(outside.size))
             self.space = replace(self.space, stand_in=stand_in)
 
-    def _holding(self, points: Floats) -> Indices:
+    def _holding(self, points: Floats, outside: Literal["raise", "clip"] = "raise") -> Indices:
         position = np.floor((points - self._case.domain.box.min) / self._spacing + 1e-9).astype(np.intp)
-        return np.asarray(np.ravel_multi_index(tuple(position.T), self._shape, mode="clip"))
+        return np.asarray(np.ravel_multi_index(tuple(position.T), self._shape, mode=outside))
 
     def _sum(self, values: Floats) -> Floats:
         sums = np.bincount(self.design_cell, values, minlength=int(np.prod(self._shape)))
@@ -76,7 +77,7 @@ class MeshMap:
     def mean(self, values: Floats) -> Floats:
         """The mean of a field over each design cell; NaN outside the mesh."""
         with np.errstate(invalid="ignore"):
-            return self._sum(values * self._volumes) / self._sum(self._volumes)
+            return self._sum(values * self._mesh.volumes) / self._sum(self._mesh.volumes)
 
     def to_mesh(self, density: Floats) -> Floats:
         """(cells, materials). In fixed design cells the mesh keeps the layout, to its own resolution."""
@@ -96,7 +97,7 @@ class MeshMap:
             layout[_select(region, replace(mesh, centres=points))] = np.equal(materials, region.material)
         if density is None:
             return layout
-        holding = self._holding(points)
+        holding = self._holding(points, outside="clip")
         # A design cell that no centre found has no design of its own.
         holding = np.where(self.space.volume.ravel()[holding] > 0, holding, self.design_cell)
         spread = density.reshape(-1, len(materials))[holding]
