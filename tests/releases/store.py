@@ -6,6 +6,7 @@ release installed: python store.py FOLDER
 
 import json
 import logging
+import re
 import shutil
 import signal
 import sys
@@ -18,10 +19,31 @@ from interface import describe
 import foamopt
 from foamopt.errors import Interrupted
 
+# The stage in which each of these runs is stopped, and after how many of its iterations.
+STOPS = {
+    "interrupted": ("optimise", 4),
+    "interrupted_skewed": ("optimise", 4),
+    "interrupted_project": ("project 2", 4),
+    "interrupted_grayness": ("grayness", 3),
+    "interrupted_sharpen": ("sharpen 1", 2),
+    "interrupted_repair": ("repair", 1),
+    "interrupted_sketches": ("sketches", 3),
+    "interrupted_start2": ("start 2", 8),
+    "interrupted_start3": ("start 3", 3),
+    "interrupted_cells": ("cells", 3),
+    "interrupted_finer": ("finer mesh", 2),
+    "interrupted_finer_cells": ("cells", 15),
+}
 
-class StopAtIteration(logging.Handler):
+
+class StopInStage(logging.Handler):
+    def __init__(self, stage, iterations):
+        super().__init__()
+        self.stage, self.left = stage, iterations
+
     def emit(self, record):
-        if record.getMessage().split()[0] == "3":
+        self.left -= bool(re.match(rf" *\d+  {self.stage} ", record.getMessage()))
+        if self.left == 0:
             signal.raise_signal(signal.SIGTERM)
 
 
@@ -29,13 +51,13 @@ def store_interrupted(case):
     with tempfile.TemporaryDirectory() as out:
         unbroken = foamopt.run(case, out=out).summary["objective"]
     (case / "unbroken.json").write_text(json.dumps(unbroken, indent=1) + "\n")
-    log, stop = logging.getLogger("foamopt"), StopAtIteration()
+    log, stop = logging.getLogger("foamopt"), StopInStage(*STOPS[case.name])
     log.setLevel(logging.INFO)
     log.addHandler(stop)
     with suppress(Interrupted):
         foamopt.run(case)
     log.removeHandler(stop)
-    assert foamopt.load_results(case / "results/run").summary["status"] == "interrupted"
+    assert foamopt.load_results(case / "results/run").summary["status"] == "interrupted", case
 
 
 def store(folder):
@@ -44,19 +66,28 @@ def store(folder):
     (folder / "interface.json").write_text(json.dumps(describe(), separators=(",", ":")) + "\n")
     foamopt.run(folder / "finished")
     foamopt.verify(folder / "finished")
-    for case in folder.glob("interrupted*"):
-        store_interrupted(case)
-    for case in ("simulation", "own_mesh"):
-        foamopt.simulate(folder / case)
+    for name in STOPS:
+        store_interrupted(folder / name)
+    for name in ("simulation", "own_mesh", "terms", "wetted", "continued"):
+        foamopt.simulate(folder / name)
+    foamopt.sweep(folder / "sweep", {"flowDict.phases.discharge.duration": [3, 6]})
+    foamopt.fit(folder / "fit")
+    trim(folder)
 
-    # Every command renders the OpenFOAM case anew, and `report` draws the rest again.
-    for results in folder.glob("*/results/*"):
-        shutil.rmtree(results / "openfoam")
-        for path in (*results.glob("*.png"), *results.glob("*.html")):
+
+def trim(folder):
+    """Every command renders the OpenFOAM case anew, and `report` draws the rest again."""
+    for rendered in list(folder.rglob("openfoam")):
+        if rendered.is_relative_to(folder / "wetted"):  # `continued` starts from its last fields
+            shutil.rmtree(rendered / "constant")
+        else:
+            shutil.rmtree(rendered)
+    for pattern in ("*.png", "*.html", "*.log", "log.*", ".collecting"):
+        for path in list(folder.rglob(pattern)):
             path.unlink()
-        marker = results / ".foamopt"
+    for marker in folder.rglob(".foamopt"):
         marker.write_text(json.dumps(json.loads(marker.read_text()) | {"host": "host", "process": 1}) + "\n")
 
 
 if __name__ == "__main__":
-    store(Path(sys.argv[1]))
+    store(Path(sys.argv[1]).resolve())

@@ -12,17 +12,19 @@ import trimesh
 import foamopt
 from foamopt.cli import main
 
-RELEASES = sorted(Path(__file__).parent.glob("format*"))
+HERE = Path(__file__).parent
+RELEASES = sorted(HERE.glob("format*"))
 
 
-@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
-def release(request):
-    return request.param
+def stored_cases(*patterns):
+    """Runs a test on a copy of each such case, of every release that stored one."""
+    found = sorted(path for pattern in patterns for path in HERE.glob(f"format*/{pattern}"))
+    return pytest.mark.parametrize("case", found, ids=lambda path: str(path.relative_to(HERE)), indirect=True)
 
 
 @pytest.fixture
-def copy(release, tmp_path):
-    return lambda name: shutil.copytree(release / name, tmp_path / name)
+def case(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / request.param.name)
 
 
 def results_of(case):
@@ -34,14 +36,13 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.glob("[!.]*") if path.is_file()}
 
 
-@pytest.mark.parametrize("name", ["finished", "interrupted", "simulation", "own_mesh"])
-def test_results_load_and_give_a_report_and_solids(copy, name):
-    case = copy(name)
+@stored_cases("finished", "interrupted", "interrupted_finer", "simulation", "own_mesh", "terms")
+def test_results_load_and_give_a_report_and_solids(case):
     folder = results_of(case)
     stored = contents(folder)
     results = foamopt.load_results(folder)
     assert results.summary == json.loads(stored["summary.json"])
-    if name != "interrupted":
+    if not case.name.startswith("interrupted"):
         weights = {key: one["weight"] for key, one in results.summary.get("loadCases", {}).items()}
         final = sum(weights.get(key, 1) * flow.stored[-1] for key, flow in results.simulation().flows.items())
         assert final == pytest.approx(results.summary["stored"]["final"])
@@ -56,8 +57,8 @@ def test_results_load_and_give_a_report_and_solids(copy, name):
     assert stored.items() <= contents(folder).items()
 
 
-def test_a_finished_run_is_left_alone_and_keeps_its_verification(copy, capsys):
-    case = copy("finished")
+@stored_cases("finished")
+def test_a_finished_run_is_left_alone_and_keeps_its_verification(case, capsys):
     folder = results_of(case)
     stored = contents(folder)
     assert main(["run", str(case)]) == 0
@@ -67,17 +68,16 @@ def test_a_finished_run_is_left_alone_and_keeps_its_verification(copy, capsys):
     assert json.loads(stored["verify.json"])["trials"][-1]["name"] in (folder / "report.html").read_text()
 
 
-def test_verify_finds_the_figures_of_the_run(copy):
-    case = copy("finished")
+@stored_cases("finished")
+def test_verify_finds_the_figures_of_the_run(case):
     objective = foamopt.load_results(results_of(case)).summary["objective"]
     as_run = foamopt.verify(case).trials[0]
     assert as_run.reference["objective"] == pytest.approx(objective["reference"], rel=1e-4)
     assert as_run.discrete["objective"] == pytest.approx(objective["discrete"], rel=1e-4)
 
 
-@pytest.mark.parametrize("name", ["interrupted", "interrupted_skewed"])
-def test_an_interrupted_run_finishes_on_the_model_that_it_began_with(copy, name):
-    case = copy(name)
+@stored_cases("interrupted*")
+def test_an_interrupted_run_finishes_on_the_model_that_it_began_with(case):
     assert "faceConductivity" not in (case / "system/flowDict").read_text()
     history = (results_of(case) / "history.csv").read_text()
     summary = foamopt.run(case).summary
@@ -86,9 +86,10 @@ def test_an_interrupted_run_finishes_on_the_model_that_it_began_with(copy, name)
     assert summary["objective"] == pytest.approx(json.loads((case / "unbroken.json").read_text()), rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["simulation", "own_mesh"])
-def test_a_case_that_names_its_scheme_gives_the_same_figures(copy, name):
-    case = copy(name)
+@stored_cases("simulation", "own_mesh", "terms", "continued")
+def test_a_case_that_names_its_scheme_gives_the_same_figures(case):
+    if case.name == "continued":
+        shutil.copytree(RELEASES[1] / "wetted", case.parent / "wetted")
     before = foamopt.load_results(results_of(case)).summary
     now = foamopt.simulate(case).summary
     assert before.keys() <= now.keys()
@@ -96,6 +97,26 @@ def test_a_case_that_names_its_scheme_gives_the_same_figures(copy, name):
         assert now.get(figure, {}) == pytest.approx(before.get(figure, {}), rel=1e-3, abs=1e-9), figure
 
 
+@stored_cases("sweep")
+def test_a_sweep_keeps_its_points_and_takes_another(case):
+    points = {folder: contents(folder) for folder in results_of(case).glob("*/")}
+    before = (results_of(case) / "sweep.csv").read_text().splitlines()
+    foamopt.sweep(case, {"flowDict.phases.discharge.duration": [3, 6, 9]})
+    *kept, added = (results_of(case) / "sweep.csv").read_text().splitlines()
+    assert (kept, added[:2]) == (before, "9,")
+    assert len(points) == 2
+    assert all(stored.items() <= contents(folder).items() for folder, stored in points.items())
+
+
+@stored_cases("fit")
+def test_a_fit_opens_and_finds_its_parameter_again(case):
+    before = foamopt.load_results(results_of(case)).summary["parameters"]["K0"]
+    foamopt.fit(case)
+    now = foamopt.load_results(results_of(case)).summary["parameters"]["K0"]
+    assert now["value"] == pytest.approx(before["value"], rel=1e-3)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_the_stored_cases_use_every_entry_of_their_release(release):
     entries = json.loads((release / "interface.json").read_text())["entries"]
     names = {re.split("[.=]", path)[-1] for path in entries} - {"<name>"}
