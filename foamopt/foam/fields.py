@@ -1,4 +1,7 @@
-"""Binary OpenFOAM fields, written from arrays and read back."""
+"""Binary OpenFOAM fields, written from arrays and read back.
+
+`simulate` reads its fields here, since importing fluidfoam would take longer than a small solve.
+"""
 
 import re
 from collections.abc import Mapping
@@ -72,7 +75,7 @@ def _read_binary(path: Path, cells: int, width: int) -> Floats:
                 raise ValueError("its list is not binary, or not whole")
     except (OSError, ValueError) as cause:
         raise ValueError(f"{path} is missing or damaged: {cause}") from cause
-    return np.column_stack([_checked(path, values[part::width], cells) for part in range(width)])
+    return np.column_stack([checked(path, values[part::width], cells) for part in range(width)])
 
 
 def read_labels(path: Path) -> Indices:
@@ -85,7 +88,8 @@ def read_labels(path: Path) -> Indices:
     return np.frombuffer(data, label, int(start[1]), start.end()).astype(np.intp)
 
 
-def _checked(path: Path, values: Floats, cells: int) -> Floats:
+def checked(path: Path, values: Floats, cells: int) -> Floats:
+    """Return a value for each cell, or raise ValueError."""
     if values.size not in (1, cells) or not np.isfinite(values).all():
         raise ValueError(f"{path} does not hold {cells} finite values.")
     return np.broadcast_to(values, cells)

@@ -19,6 +19,7 @@ from foamopt.foam.build import Toolchain
 from foamopt.foam.cautions import warn_of_uneven_cups
 from foamopt.foam.decomposition import choose_ranks, decompose
 from foamopt.foam.fields import read_state, read_vectors, write_field
+from foamopt.foam.fluidfoam_reader import read_sensitivity
 from foamopt.foam.functions import solver_functions
 from foamopt.foam.launch import Application
 from foamopt.foam.meshing import make_mesh
@@ -130,8 +131,8 @@ class FlowCase:
             return {
                 function.name: np.column_stack(
                     [
-                        self._read(f"0/sensitivity.{function.name}.{material}", read_state, AdjointError)
-                        for material in self._case.design_materials
+                        self._read(f"0/sensitivity.{function.name}.{one}", read_sensitivity, AdjointError)
+                        for one in self._case.design_materials
                     ]
                 )
                 / function.size
@@ -148,7 +149,9 @@ class FlowCase:
             self._write_density(self._parts, "0", density)
         self._launch("forward", arguments)
         with self._timed("files"):
-            return read_solution(self._case, self.flow, self.folder)
+            # A solve that keeps its trajectory is an optimiser's. `simulate` is spared fluidfoam's import.
+            with_fluidfoam = "-noTrajectory" not in arguments
+            return read_solution(self._case, self.flow, self.folder, with_fluidfoam=with_fluidfoam)
 
     def _gather_fields(self, time_name: str) -> None:
         for path in (next(iter(self._parts)) / time_name).iterdir():

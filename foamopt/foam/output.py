@@ -11,6 +11,7 @@ import numpy as np
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
 from foamopt.errors import ForwardError
+from foamopt.foam.fluidfoam_reader import read_function_values
 from foamopt.foam.functions import account_weights, solver_functions
 from foamopt.results.flow import Curves, Flow
 
@@ -29,10 +30,13 @@ class Solution:
     steps: Floats  # a row for each step: its phase, and its end in seconds since that began
 
 
-def read_solution(case: Case, flow: LoadCase, folder: Path) -> Solution:
+def read_solution(case: Case, flow: LoadCase, folder: Path, *, with_fluidfoam: bool) -> Solution:
     try:
         reported = [line.split() for line in (folder / OUTPUT / "values.dat").read_text().splitlines()]
-        values = {name: float(value) for kind, name, value in reported if kind == "function"}
+        if with_fluidfoam:
+            values = read_function_values(folder)
+        else:
+            values = {name: float(value) for kind, name, value in reported if kind == "function"}
         figures = {kind: float(value) for kind, _, value in reported}
         balance, limited = figures["balance"], figures["limited"]
         with (folder / OUTPUT / "steps.dat").open() as file:

@@ -58,6 +58,7 @@ flowRecord::flowRecord
     if (Pstream::master())
     {
         rm(folder_/"values.dat");
+        rm(folder_/"0"/"functions.dat");
 
         steps_.open(folder_/"steps.dat");
         steps_.precision(17);
@@ -182,6 +183,31 @@ void flowRecord::endPhase(const label phase)
 }
 
 
+void flowRecord::writeFunctionTable() const
+{
+    const flowProblem& problem = equation_.problem();
+    std::ostringstream row;
+    row.precision(17);
+
+    mkDir(folder_/"0");
+    std::ofstream table(folder_/"0"/"functions.dat");
+    table<< "# Time";
+    row<< phaseStart_;
+    forAll(values_, i)
+    {
+        if (problem.functions[i].phase <= lastPhase_)
+        {
+            table<< ' ' << problem.functions[i].name;
+            row<< ' ' << values_[i];
+        }
+    }
+    if (!(table<< '\n' << row.str() << '\n').flush())
+    {
+        writeFailed(folder_/"0"/"functions.dat");
+    }
+}
+
+
 void flowRecord::finish()
 {
     const flowProblem& problem = equation_.problem();
@@ -213,6 +239,8 @@ void flowRecord::finish()
     {
         writeFailed(folder_/"steps.dat");
     }
+
+    writeFunctionTable();
 
     std::ofstream file(folder_/"values.dat");
     file.precision(17);

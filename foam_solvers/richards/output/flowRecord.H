@@ -69,6 +69,9 @@ class flowRecord
         const scalar depth
     );
 
+    //- In the form of a function object's table, which fluidfoam reads
+    void writeFunctionTable() const;
+
 public:
 
     flowRecord
