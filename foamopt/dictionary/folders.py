@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from foamopt.errors import InputError
+
 
 def time_names(case: Path) -> list[str]:
     """From the earliest to the latest."""
@@ -21,4 +23,9 @@ def _open(case: Path) -> Any:
     os.environ["TERM"] = os.environ.get("TERM") or "dumb"
     from PyFoam.RunDictionary.SolutionDirectory import SolutionDirectory
 
-    return SolutionDirectory(str(case), paraviewLink=False, tolerant=True)
+    try:
+        return SolutionDirectory(str(case), paraviewLink=False, tolerant=True)
+    except ValueError as cause:  # PyFoam reads a number from the name of a lone processor folder
+        raise InputError(
+            f"{case}: its processor folders are not those of a whole decomposition. Remove them."
+        ) from cause

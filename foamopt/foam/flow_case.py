@@ -4,7 +4,7 @@ import shutil
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from foamopt.arrays import Floats, Indices
 from foamopt.case.model import Case, LoadCase
 from foamopt.cluster.shared_files import read_when_visible
 from foamopt.design.mesh import MeshMap
+from foamopt.dictionary.folders import time_names
 from foamopt.errors import AdjointError, ForwardError, SolverError
 from foamopt.foam.build import Toolchain
 from foamopt.foam.cautions import warn_of_uneven_cups
@@ -207,11 +208,4 @@ class FlowCase:
 
 
 def _later_times(folder: Path) -> list[str]:
-    """In order. Importing PyFoam for this would take longer than a small solve."""
-    return sorted((path.name for path in folder.glob("[0-9]*/") if _is_later(path.name)), key=float)
-
-
-def _is_later(name: str) -> bool:
-    with suppress(ValueError):
-        return float(name) > 0
-    return False
+    return [name for name in time_names(folder) if float(name) > 0]
