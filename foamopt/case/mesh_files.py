@@ -12,6 +12,7 @@ from foamopt.reading.text import is_file
 POLY_MESH = "constant/polyMesh"
 BLOCK_MESH = "system/blockMeshDict"
 _PARTS = ("points", "faces", "owner", "neighbour", "boundary")
+MESH_FILES = (*_PARTS, "cellZones")  # all that a solve reads of a polyMesh
 
 
 def find_block_mesh(folder: Path) -> Path | None:
@@ -21,16 +22,20 @@ def find_block_mesh(folder: Path) -> Path | None:
 
 def find_poly_mesh(folder: Path, report: Report, allow_code: bool) -> Path | None:
     """The latest, since snappyHexMesh and refineMesh write into time folders unless told to overwrite."""
-    later = [path for path in folder.glob("*/polyMesh") if path.parent.name != "constant"]
-    meshes = [folder / name / "polyMesh" for name in ["constant", *(time_names(folder) if later else ())]]
-    *earlier, mesh = [path for path in meshes if path.is_dir()] or meshes
+    # Utilities also leave maps and sets in folders of this name, which change nothing in the mesh.
+    holders = {path.parent.name for path in folder.glob("*/polyMesh") if _present(path)}
+    times = time_names(folder) if holders - {"constant"} else ()
+    *earlier, latest = [name for name in ("constant", *times) if name in holders] or ["constant"]
+    mesh, block_mesh = folder / latest / "polyMesh", find_block_mesh(folder)
     if any(folder.glob("processor*/*/polyMesh")):
         report.warn(
             Where("processor0"), "its mesh is not used; if it is the final one, run reconstructParMesh"
         )
 
-    missing = [part for part in _PARTS if not (is_file(mesh / part) or is_file(mesh / f"{part}.gz"))]
-    if not mesh.is_dir() or (is_file(mesh / "blockMeshDict") and "points" in missing):
+    present = _present(mesh)
+    missing = [part for part in _PARTS if part not in present]
+    is_unmeshed = (block_mesh and not present) or (is_file(mesh / "blockMeshDict") and "points" in missing)
+    if not mesh.is_dir() or is_unmeshed:
         return None
     place = Where(str(mesh.relative_to(folder)))
     if missing:
@@ -38,7 +43,7 @@ def find_poly_mesh(folder: Path, report: Report, allow_code: bool) -> Path | Non
         report.error(place, f"lacks {', '.join(missing)}; {cure}, or remove the folder")
     elif earlier:
         report.warn(place, f"is the latest mesh, and is used in place of {POLY_MESH}")
-    if block_mesh := find_block_mesh(folder):
+    if block_mesh:
         where = Where(str(block_mesh.relative_to(folder)))
         report.warn(where, f"is not used, as there is a {place.file}; remove one of them")
     for path in sorted(mesh.rglob("*")):
@@ -50,3 +55,7 @@ def find_poly_mesh(folder: Path, report: Report, allow_code: bool) -> Path | Non
             elif not (allow_code or path.name.startswith((".", "blockMeshDict"))):
                 screen_mesh_file(path, where)
     return mesh
+
+
+def _present(mesh: Path) -> list[str]:
+    return [name for name in MESH_FILES if is_file(mesh / name) or is_file(mesh / f"{name}.gz")]

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+from foamopt.case.mesh_files import MESH_FILES
 from foamopt.case.model import DOWN, Case, LoadCase
 from foamopt.design.mesh import Mesh
 from foamopt.errors import MeshError
@@ -15,8 +16,6 @@ from foamopt.foam.own_mesh import check_mesh, fit_to_mesh
 from foamopt.foam.patch_boxes import cut_patches
 from foamopt.foam.render import own_text, write_dictionary
 from foamopt.storage.files import storage_errors
-
-_MESH_FILES = ("points", "faces", "owner", "neighbour", "boundary", "cellZones")
 
 
 def make_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) -> tuple[Mesh, LoadCase]:
@@ -41,7 +40,7 @@ def write_own_mesh(toolchain: Toolchain, case: Case, folder: Path) -> None:
         with storage_errors(target):
             target.mkdir(parents=True)
             for path in case.own_poly_mesh.iterdir():
-                if path.name.removesuffix(".gz") in _MESH_FILES:
+                if path.name.removesuffix(".gz") in MESH_FILES:
                     shutil.copyfile(path, target / path.name)
     else:
         write_dictionary(folder, "system/blockMeshDict", own_text(case, "system/blockMeshDict"))

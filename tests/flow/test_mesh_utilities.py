@@ -1,0 +1,74 @@
+"""Cases as OpenFOAM's meshing utilities leave them. Darcy's law gives each flow."""
+
+import shutil
+
+import pytest
+from case.small_case import openfoam
+
+import foamopt
+from benchmarks.writing import gardner, phase, soil, write_case
+from foamopt import CaseError
+
+HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object dictionary; }\n"
+BLOCK = """
+vertices ((0 0 0) (2 0 0) (2 1 0) (0 1 0) (0 0 1) (2 0 1) (2 1 1) (0 1 1));
+blocks (hex (0 1 2 3 4 5 6 7) plug (4 2 2) simpleGrading (1 1 1));
+defaultPatch { name walls; type wall; }
+boundary (inlet { type patch; faces ((0 4 7 3)); } outlet { type patch; faces ((1 2 6 5)); });
+"""
+FLOW = f"""
+units {{ length m; time d; }} domain {{ min (0 0 0); max (2 1 1); cells (2 1 1); }}
+gravity off; initial {{ head 5; }} layout {{ default sand; }}
+phases {{ {phase("flow", 1, inlet="head; value 6", outlet="head; value 4")} }}
+"""
+
+
+def darcy(folder, mesh, files=None):
+    files = {"system/blockMeshDict": HEADER + mesh, **(files or {})}
+    return write_case(folder, soil("sand", 0, 0.4, 1, gardner(1)), FLOW, files=files)
+
+
+def meshed(folder, *commands, mesh=BLOCK, writing="writeFormat ascii;"):
+    """A case after blockMesh and these commands, without the dictionaries that they needed."""
+    darcy(folder, mesh)
+    dictionaries = {
+        "controlDict": f"deltaT 1; writeInterval 1; {writing}",
+        "fvSchemes": "divSchemes {} gradSchemes {} laplacianSchemes {}",
+        "fvSolution": "",
+    }
+    for name, text in dictionaries.items():
+        (folder / "system" / name).write_text(HEADER + text)
+    for command in ("blockMesh", *commands):
+        openfoam(folder, *command.split())
+    for name in (*dictionaries, "blockMeshDict"):
+        (folder / "system" / name).unlink()
+    return folder
+
+
+def outcome(case):
+    summary = foamopt.simulate(case).summary
+    return summary["cells"], pytest.approx(summary["inflow"]["inlet"], abs=1e-6), summary["warnings"]
+
+
+@pytest.mark.parametrize("writing", ["writeFormat binary;", "writeCompression on;"])
+def test_a_time_folder_that_holds_no_part_of_a_mesh_is_passed_over(writing, tmp_path):
+    meshed(tmp_path, "refineMesh -overwrite", writing=writing)
+    assert list(tmp_path.glob("0/polyMesh/cellMap*"))
+    assert outcome(tmp_path) == (128, 1, [])
+
+
+@pytest.mark.parametrize("part", ["points", "boundary", "cellZones"])
+def test_a_time_folder_that_changes_the_mesh_is_not_passed_over(part, tmp_path):
+    meshed(tmp_path, "refineMesh -overwrite")
+    shutil.copy(tmp_path / "constant/polyMesh" / part, tmp_path / "0/polyMesh")
+    (tmp_path / "1/polyMesh/sets").mkdir(parents=True)
+    with pytest.raises(CaseError, match=r"0/polyMesh: lacks .*; copy it over constant/polyMesh"):
+        foamopt.load_case(tmp_path)
+
+
+def test_a_mesh_folder_that_was_cleaned_leaves_the_mesh_to_block_mesh(tmp_path):
+    (tmp_path / "constant/polyMesh/sets").mkdir(parents=True)
+    assert outcome(darcy(tmp_path, BLOCK)) == (16, 1, [])
+    (tmp_path / "system/blockMeshDict").unlink()
+    with pytest.raises(CaseError, match="constant/polyMesh: lacks points"):
+        foamopt.load_case(tmp_path)
