@@ -123,14 +123,26 @@ def _lay_out(case: Case, mesh: Mesh) -> tuple[Floats, Mask]:
         fixed[inside] = region.fixed
         # With symmetry a region may lie in the mirrored half; the case has checked generated meshes.
         if case.has_own_mesh and not inside.any():
-            zones = ", ".join(mesh.zones) or "none"
-            cure = f"Name a cell zone of the mesh ({zones})" if region.zone else "Move or enlarge its box"
+            cure = _cure_for_zone(case, region.zone, mesh) if region.zone else "Move or enlarge its box"
             problems.append(f"system/flowDict: layout.{region.name}: selects no cell of the mesh. {cure}.")
         elif case.has_own_mesh and region.box:
             _warn_if_cut(region.name, region.box, inside, mesh, case.units.length)
     if problems:
         raise CaseError(*problems)
     return np.eye(len(case.design_materials))[material], fixed
+
+
+def _cure_for_zone(case: Case, zone: str, mesh: Mesh) -> str:
+    if zone in mesh.zones:
+        return (
+            f"The cell zone {zone} exists, but is empty; polyDualMesh, for one, keeps only the zones' names. "
+            "Fill it with topoSet, or give a box"
+        )
+    if case.own_poly_mesh and {zone, f"{zone}.gz"} & {one.name for one in case.own_poly_mesh.glob("sets/*")}:
+        return f"{zone} is a set, and not a cell zone. Make it one with setsToZones, or give a box"
+    if filled := [name for name, cells in mesh.zones.items() if len(cells)]:
+        return f"Name a cell zone of the mesh ({', '.join(filled)})"
+    return "The mesh has no cell zone with cells in it. Make one with topoSet, or give a box"
 
 
 def _select(region: Region, mesh: Mesh) -> Mask:

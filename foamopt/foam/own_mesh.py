@@ -53,9 +53,16 @@ def fit_to_mesh(case: Case, flow: LoadCase, mesh: Mesh) -> LoadCase:
     usable, problems = open_patches(mesh), []
 
     def missing(entry: str, patch: str) -> None:
-        problems.append(
-            f"{entry}: the mesh has no patch {patch} that liquid can cross. Use one of: {', '.join(usable)}."
-        )
+        if patch not in mesh.patch_types:
+            fault = f"the mesh has no patch {patch} that liquid can cross"
+        elif len(mesh.face_centres[patch]):
+            fault = (
+                f"the mesh's patch {patch} has the type {mesh.patch_types[patch]}, which takes no condition"
+            )
+        else:
+            fault = f"the mesh's patch {patch} exists, but has no faces"
+        cure = f"Use one of: {', '.join(usable)}" if usable else "Give the mesh a patch of the type patch"
+        problems.append(f"{entry}: {fault}. {cure}.")
 
     def resolved(phase: Phase) -> Phase:
         named = {one.patch: one for one in phase.boundaries if one.patch in usable}

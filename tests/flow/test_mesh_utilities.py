@@ -72,3 +72,30 @@ def test_a_mesh_folder_that_was_cleaned_leaves_the_mesh_to_block_mesh(tmp_path):
     (tmp_path / "system/blockMeshDict").unlink()
     with pytest.raises(CaseError, match="constant/polyMesh: lacks points"):
         foamopt.load_case(tmp_path)
+
+
+def test_a_zone_that_is_empty_or_only_a_set_is_called_so(tmp_path):
+    def refusal(zone):
+        with pytest.raises(CaseError, match=r"layout\.lens: selects no cell") as caught:
+            region = f"flowDict.layout.lens={{ material sand; zone {zone}; }}"
+            foamopt.simulate(foamopt.load_case(tmp_path, [region]))
+        return str(caught.value)
+
+    meshed(tmp_path, "polyDualMesh 60 -overwrite")
+    (tmp_path / "constant/polyMesh/sets").mkdir(exist_ok=True)
+    (tmp_path / "constant/polyMesh/sets/core").write_text(HEADER + "1(0)")
+    assert "The cell zone plug exists, but is empty" in refusal("plug")
+    assert "core is a set, and not a cell zone" in refusal("core")
+    assert "has no cell zone with cells in it" in refusal("other")
+
+
+@pytest.mark.parametrize(
+    ("patch", "fault"),
+    [
+        ("patch; faces ()", "exists, but has no faces"),
+        ("symmetry; faces ((0 4 7 3))", "has the type symmetry"),
+    ],
+)
+def test_a_patch_that_exists_but_takes_no_condition_is_called_so(patch, fault, tmp_path):
+    with pytest.raises(CaseError, match=f"patch inlet {fault}.* Use one of: outlet, walls"):
+        foamopt.simulate(darcy(tmp_path, BLOCK.replace("patch; faces ((0 4 7 3))", patch)))
