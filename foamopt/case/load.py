@@ -14,12 +14,13 @@ from foamopt.case.grid import Grid
 from foamopt.case.initial import check_water_content
 from foamopt.case.kinds import Context
 from foamopt.case.materials import check_distinct, read_materials
-from foamopt.case.mesh_files import find_block_mesh, find_poly_mesh
+from foamopt.case.mesh_files import BLOCK_MESH, find_block_mesh, find_poly_mesh
 from foamopt.case.model import Case, LoadCase, Material, Units
 from foamopt.case.optimisation import read_optimisation
 from foamopt.case.own_files import read_own_files
 from foamopt.case.own_settings import read_control
 from foamopt.case.sections import Record, Section
+from foamopt.case.surfaces import find_surfaces
 from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.expand import expand
 from foamopt.dictionary.includes import Files
@@ -50,6 +51,9 @@ def read_case(
     own_files, own_trees = read_own_files(folder, report, openfoam)
     poly_mesh = find_poly_mesh(folder, report, allow_code=openfoam is not None)
     own_mesh = poly_mesh is not None or find_block_mesh(folder) is not None
+    surfaces = {}
+    if poly_mesh is None and BLOCK_MESH in own_trees:
+        surfaces = find_surfaces(folder, own_trees[BLOCK_MESH], report, allow_code=openfoam is not None)
     context.g = read_g(context)
     settings = {Path(name).name: plain_data(tree) for name, tree in trees.items()}
 
@@ -100,6 +104,7 @@ def read_case(
         optimisation=optimisation,
         own_files=own_files,
         own_poly_mesh=poly_mesh,
+        own_surfaces=surfaces,
         settings=settings,
         warnings=tuple(report.warnings),
         notes=tuple(report.notes),

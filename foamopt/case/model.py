@@ -329,6 +329,8 @@ class Case:
     model: int = MODEL  # an earlier one only for the results that were begun on it
     notes: tuple[str, ...] = ()  # what was taken as what
     write_interval: float | None = None  # of the fields, in a simulation
+    # The files that an own blockMeshDict projects onto, by their path in the rendered case.
+    own_surfaces: Mapping[str, Path] = field(default_factory=dict)
 
     @property
     def has_own_mesh(self) -> bool:

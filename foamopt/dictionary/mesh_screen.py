@@ -59,6 +59,17 @@ def screen_mesh_file(path: Path, where: Where) -> None:
     _screen_text(data, label_bytes if entries.get(b"format") == b"binary" else 0, where)
 
 
+def screen_surface_file(path: Path, where: Where) -> None:
+    """Screen a surface in one of OpenFOAM's own formats, whose header is a dictionary. Others hold none."""
+    try:
+        with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+            has_header = any(b"FoamFile" in line for line in file)
+    except (OSError, EOFError, zlib.error) as error:
+        raise Invalid(f"cannot be read ({error}); write the surface again") from None
+    if has_header:
+        screen_mesh_file(path, where)
+
+
 def _screen_text(data: bytes, label_bytes: int, where: Where) -> None:
     """With `label_bytes`, the lists of a zone are binary, and any byte may stand in them."""
     position = 0

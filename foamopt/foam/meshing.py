@@ -5,6 +5,7 @@ from pathlib import Path
 
 from foamopt.case.mesh_files import MESH_FILES
 from foamopt.case.model import DOWN, Case, LoadCase
+from foamopt.case.surfaces import GEOMETRY
 from foamopt.design.mesh import Mesh
 from foamopt.errors import MeshError
 from foamopt.foam.block_mesh import block_mesh
@@ -44,4 +45,9 @@ def write_own_mesh(toolchain: Toolchain, case: Case, folder: Path) -> None:
                     shutil.copyfile(path, target / path.name)
     else:
         write_dictionary(folder, "system/blockMeshDict", own_text(case, "system/blockMeshDict"))
+        with storage_errors(folder):
+            for name, source in case.own_surfaces.items():
+                (folder / GEOMETRY).mkdir(parents=True, exist_ok=True)  # a path may lead through it
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, folder / name)
         launch(toolchain, "blockMesh", folder, error=MeshError)

@@ -33,6 +33,7 @@ def identify(case: Case, start: Floats | None = None) -> dict[str, Any]:
     digests = {name: hashlib.sha256(_canonical(part).encode()).hexdigest() for name, part in parts.items()}
     if case.own_poly_mesh is not None:
         digests["constant/polyMesh"] = _folder_digest(case.own_poly_mesh)
+    digests |= {name: _file_digest(path).hex() for name, path in case.own_surfaces.items()}
     return {
         "model": case.model,
         "digests": digests,
@@ -105,6 +106,10 @@ def _typed(value: object) -> str:
 def _folder_digest(folder: Path) -> str:
     digest = hashlib.sha256()
     for path in sorted(path for path in folder.iterdir() if path.is_file()):
-        with path.open("rb") as file:
-            digest.update(path.name.encode() + hashlib.file_digest(file, "sha256").digest())
+        digest.update(path.name.encode() + _file_digest(path))
     return digest.hexdigest()
+
+
+def _file_digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()

@@ -1,5 +1,6 @@
 """Cases as OpenFOAM's meshing utilities leave them. Darcy's law gives each flow."""
 
+import gzip
 import shutil
 
 import pytest
@@ -7,7 +8,7 @@ from case.small_case import openfoam
 
 import foamopt
 from benchmarks.writing import gardner, phase, soil, write_case
-from foamopt import CaseError
+from foamopt.errors import CaseError, InputError
 
 HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object dictionary; }\n"
 BLOCK = """
@@ -99,3 +100,62 @@ def test_a_zone_that_is_empty_or_only_a_set_is_called_so(tmp_path):
 def test_a_patch_that_exists_but_takes_no_condition_is_called_so(patch, fault, tmp_path):
     with pytest.raises(CaseError, match=f"patch inlet {fault}.* Use one of: outlet, walls"):
         foamopt.simulate(darcy(tmp_path, BLOCK.replace("patch; faces ((0 4 7 3))", patch)))
+
+
+GROUND = "v -1 -1 0.8\nv 3 -1 0.8\nv 3 2 0.8\nv -1 2 0.8\n# two triangles\nf 1 2 3\nf 1 3 4\n"
+TOP = ("(0 0 1)", "(2 0 1)", "(2 1 1)", "(0 1 1)")
+
+
+def projected(surface):
+    top = " ".join(f"project {corner} (ground)" for corner in TOP)
+    return f"geometry {{ {surface} }}" + BLOCK.replace(" ".join(TOP), top)
+
+
+def from_file(name):
+    return projected(f'ground {{ type triSurfaceMesh; file "{name}"; }}')
+
+
+def put(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(gzip.compress(text.encode()) if path.suffix == ".gz" else text.encode())
+
+
+@pytest.mark.parametrize(
+    ("mesh", "place"),
+    [
+        (from_file("g.obj"), "geometry/g.obj"),
+        (from_file("g.obj"), "triSurface/g.obj"),
+        (from_file("g.obj"), "geometry/g.obj.gz"),
+        (from_file("survey/g.obj"), "geometry/survey/g.obj"),
+        (from_file("../triSurface/g.obj"), "triSurface/g.obj"),
+        (from_file("<constant>/triSurface/g.obj"), "triSurface/g.obj"),
+        (projected("g.obj { type triSurfaceMesh; name ground; }"), "geometry/g.obj"),
+    ],
+    ids=range(7),
+)
+def test_blocks_are_projected_onto_the_surface_that_the_case_brings(mesh, place, tmp_path):
+    put(tmp_path / "constant" / place, GROUND)
+    assert outcome(darcy(tmp_path, mesh)) == (16, 0.8, [])
+
+
+def test_only_a_surface_that_is_used_makes_it_another_case(tmp_path):
+    put(tmp_path / "constant/geometry/g.obj", GROUND)
+    foamopt.simulate(darcy(tmp_path, from_file("g.obj")))
+    put(tmp_path / "constant/triSurface/other.obj", GROUND)
+    assert foamopt.export(foamopt.load_case(tmp_path))
+    put(tmp_path / "constant/geometry/g.obj", GROUND.replace("0.8", "0.9"))
+    with pytest.raises(InputError, match=r"constant/geometry/g\.obj changed"):
+        foamopt.export(foamopt.load_case(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [
+        ("lost.obj", r"geometry\.ground: its file constant/geometry/lost\.obj is missing"),
+        ("g.eMesh", r"constant/geometry/g\.eMesh:1: .*can run code"),
+    ],
+)
+def test_a_surface_that_cannot_be_used_is_refused(name, fault, tmp_path):
+    put(tmp_path / "constant/geometry/g.eMesh", 'FoamFile { version #calc "2"; }')
+    with pytest.raises(CaseError, match=fault):
+        darcy(tmp_path, from_file(name))
