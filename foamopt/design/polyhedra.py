@@ -20,11 +20,28 @@ class Polyhedra:
     neighbour: Indices
     patches: Mapping[str, tuple[int, int]]  # the first face, and the one after the last
 
+    @property
+    def cell_count(self) -> int:
+        return int(max(self.owner.max(), self.neighbour.max(initial=0))) + 1
+
     def face(self, number: int) -> list[int]:
         return list(self.corners[self.starts[number] : self.starts[number + 1]].tolist())
 
     def faces_of(self, patches: list[str]) -> Indices:
         return np.concatenate([np.arange(0), *(np.arange(*self.patches[name]) for name in patches)])
+
+    def edges_of(self, faces: Indices) -> tuple[Indices, Indices, Indices]:
+        """Return, for each edge of these faces in turn, its face's place among them and its two points."""
+        counts = self.starts[faces + 1] - self.starts[faces]
+        place = np.repeat(np.arange(len(faces)), counts)
+        first, along = self.starts[faces][place], np.arange(len(place)) - (np.cumsum(counts) - counts)[place]
+        return place, self.corners[first + along], self.corners[first + (along + 1) % counts[place]]
+
+    def face_middles(self, faces: Indices) -> Floats:
+        """Return the mean of each face's corners."""
+        place, corners, _ = self.edges_of(faces)
+        sums = [np.bincount(place, coordinate[corners]) for coordinate in self.points.T]
+        return np.column_stack(sums) / np.bincount(place)[:, None]
 
     def is_closed(self) -> bool:
         """Whether the faces of every cell enclose it."""

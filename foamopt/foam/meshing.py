@@ -12,6 +12,7 @@ from foamopt.foam.block_mesh import block_mesh
 from foamopt.foam.box_mesh import write_box_mesh
 from foamopt.foam.build import Toolchain
 from foamopt.foam.geometry import measure
+from foamopt.foam.joints import warn_if_unjoined
 from foamopt.foam.launch import launch
 from foamopt.foam.own_mesh import check_mesh, fit_to_mesh
 from foamopt.foam.patch_boxes import cut_patches
@@ -29,6 +30,7 @@ def make_mesh(toolchain: Toolchain, case: Case, flow: LoadCase, folder: Path) ->
     write_own_mesh(toolchain, case, folder)
     mesh = measure(toolchain, case, flow, folder)
     check_mesh(case, flow, mesh)
+    warn_if_unjoined(case, mesh, folder)
     if flow.patches:
         cut_patches(toolchain, case, flow, mesh, folder)
         mesh = measure(toolchain, case, flow, folder)
