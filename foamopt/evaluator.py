@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
 from foamopt.foam.rendered import claim
 from foamopt.results.case_record import cost_names
-from foamopt.results.flow import Curves, FinalState, Flow
+from foamopt.results.flow import CellState, Curves, FinalState, Flow
 from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.storage.files import storage_errors
 
@@ -256,14 +256,18 @@ class Evaluator:
 
     def _final_state(self, flow_case: FlowCase, flow: Flow, fields: dict[str, Floats]) -> FinalState:
         head = fields["h"] / self.case.units.metres
+        frames: list[tuple[float, Any]] = []
+        cell_frames: list[tuple[float, Any]] = []
+        for time, values in flow_case.film():
+            frames.append((time, self.space.shown(flow_case.map.mean(values)).astype(np.float16)))
+            if self.case.has_own_mesh:
+                cell_frames.append((time, values.astype(np.float16)))
         return FinalState(
             probes={name: float(flow.probes[f"head.{name}"][-1]) for name in flow_case.flow.probes},
             saturation=self.space.shown(flow_case.map.mean(fields["saturation"])),
             head=self.space.shown(flow_case.map.mean(head)),
-            frames=[
-                (time, self.space.shown(flow_case.map.mean(values)).astype(np.float16))
-                for time, values in flow_case.film()
-            ],
+            frames=frames,
+            cells=CellState(fields["saturation"], head, cell_frames) if self.case.has_own_mesh else None,
         )
 
 

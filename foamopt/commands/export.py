@@ -3,15 +3,16 @@
 import logging
 import tempfile
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from foamopt.arrays import Floats, Indices, Mask
+from foamopt.arrays import Floats, Indices
 from foamopt.case import Case
 from foamopt.case.model import METRES
+from foamopt.design.mesh_cells import Block, cell_blocks
 from foamopt.design.mesh_surface import enclosed_volume, mesh_surface, revolved_surface
 from foamopt.design.surface import BEVEL, closed_surface
 from foamopt.errors import InputError
@@ -20,7 +21,8 @@ from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import Contents, open_contents
 from foamopt.results.design_file import Design
 from foamopt.results.exports import GRID, solid_path
-from foamopt.results.solved_mesh import SolvedMesh, load_solved_mesh
+from foamopt.results.flow import CellState, FinalState
+from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.storage.files import storage_errors, write_whole
 
 log = logging.getLogger("foamopt")
@@ -39,7 +41,7 @@ def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str 
         unit = unit or contents.record.length
         scale = METRES[contents.record.length] / METRES[unit]
         lines = [line * scale for line in contents.lines(inside.shape)]
-        mesh = load_solved_mesh(folder) or _mesh_again(case, contents, design)
+        mesh = contents.mesh or _mesh_again(case, contents, design)
         solids = _on_mesh(mesh, design, scale) if mesh else _on_grid(contents, design, lines)
         origin = _origin(lines, unit)
 
@@ -48,13 +50,18 @@ def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str 
             written.append(path := solid_path(folder, name))
             header = f"foamopt, in {unit}: {name}".encode().ljust(_HEADER_BYTES)[:_HEADER_BYTES]
             write_whole(
-                path, header + _encode(path, points - origin, {"triangle": triangles})[_HEADER_BYTES:]
+                path, header + _encode(path, points - origin, [("triangle", triangles)])[_HEADER_BYTES:]
             )
             log.info("%s: %.6g %s3", path.name, volume, unit)
         for name in design.materials:
             if solid_path(folder, name) not in written:
                 log.info("%s is not in the design, and gets no file", name)
-        _write_grid(contents, design, inside, lines, scale)
+        cells = (
+            _mesh_cells(contents, design, mesh, scale)
+            if mesh
+            else _grid_cells(contents, design, lines, scale)
+        )
+        _write_cells(folder / GRID, *cells)
     log.info("Wrote these and %s, with lengths in %s, to %s", GRID, unit, folder)
     return [*written, folder / GRID]
 
@@ -122,27 +129,46 @@ def _warn_if_unlike(contents: Contents, design: Design, name: str, share: float)
         )
 
 
-def _write_grid(
-    contents: Contents, design: Design, inside: Mask, lines: Sequence[Floats], scale: float
-) -> None:
+def _grid_cells(
+    contents: Contents, design: Design, lines: Sequence[Floats], scale: float
+) -> tuple[Floats, list[Block], dict[str, Any]]:
+    """Return the points, the cells and the fields of the design grid."""
+    points, inside = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1), contents.inside
+    corners = np.argwhere(inside)[:, None] + _CORNERS
+    hexahedra = np.ravel_multi_index(tuple(np.moveaxis(corners, -1, 0)), points.shape[:3])
+    fields = _fields(design, contents.flow.states if contents.flow else {}, scale)
+    return points.reshape(-1, 3), [("hexahedron", np.flatnonzero(inside), hexahedra)], fields
+
+
+def _mesh_cells(
+    contents: Contents, design: Design, mesh: SolvedMesh, scale: float
+) -> tuple[Floats, list[Block], dict[str, Any]]:
+    """Return the points, the cells and the fields of an own mesh."""
+    on_mesh = Design(design.materials, mesh.densities(design.density), mesh.densities(design.discrete))
+    states = contents.flow.states if contents.flow else {}
+    fields = _fields(on_mesh, {name: mesh.state(one, contents.record) for name, one in states.items()}, scale)
+    fields["cell"] = np.arange(len(mesh.layout))
+    return mesh.shape.points * scale, cell_blocks(mesh.shape), fields
+
+
+def _fields(design: Design, states: Mapping[str, FinalState | CellState], scale: float) -> dict[str, Any]:
     fields: dict[str, Any] = {"material": design.discrete.argmax(axis=-1).astype(np.int32)}
     for index, name in enumerate(design.materials):
         fields[f"density.{name}"] = design.density[..., index]
         fields[f"discrete.{name}"] = design.discrete[..., index]
-    for load_case, state in contents.flow.states.items() if contents.flow else ():
+    for load_case, state in states.items():
         suffix = f".{load_case}" if load_case else ""
         fields[f"saturation{suffix}"], fields[f"head{suffix}"] = state.saturation, state.head * scale
+    return fields
 
-    points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
-    corners = np.argwhere(inside)[:, None] + _CORNERS
-    hexahedra = np.ravel_multi_index(tuple(np.moveaxis(corners, -1, 0)), points.shape[:3])
-    cell_data = {name: [values[inside]] for name, values in fields.items()}
-    path = contents.folder / GRID
-    write_whole(path, _encode(path, points.reshape(-1, 3), {"hexahedron": hexahedra}, cell_data))
+
+def _write_cells(path: Path, points: Floats, blocks: list[Block], fields: dict[str, Any]) -> None:
+    data = {name: [values.ravel()[cells] for _, cells, _ in blocks] for name, values in fields.items()}
+    write_whole(path, _encode(path, points, [(kind, corners) for kind, _, corners in blocks], data))
 
 
 def _encode(
-    path: Path, points: Floats, cells: dict[str, Any], cell_data: dict[str, Any] | None = None
+    path: Path, points: Floats, cells: list[tuple[str, Any]], cell_data: dict[str, Any] | None = None
 ) -> bytes:
     """The bytes of a binary file of the kind that `path` names. meshio writes only to files."""
     import meshio

@@ -43,6 +43,21 @@ class Polyhedra:
         sums = [np.bincount(place, coordinate[corners]) for coordinate in self.points.T]
         return np.column_stack(sums) / np.bincount(place)[:, None]
 
+    def centres_and_volumes(self) -> tuple[Floats, Floats]:
+        """Measure each cell as pyramids on its faces."""
+        middles, inner = self.face_middles(np.arange(len(self.owner))), len(self.neighbour)
+        cells = np.concatenate([self.owner, self.neighbour])
+
+        def total(values: Floats) -> Floats:
+            return np.column_stack([np.bincount(cells, part) for part in values.T])
+
+        bases = np.concatenate([middles, middles[:inner]])
+        apexes = total(bases) / np.bincount(cells)[:, None]
+        bases -= apexes[cells]
+        pyramids = (bases * np.concatenate([self.areas, -self.areas[:inner]])).sum(axis=1, keepdims=True) / 3
+        volumes = total(pyramids)
+        return apexes + 0.75 * total(pyramids * bases) / volumes, volumes[:, 0]
+
     def is_closed(self) -> bool:
         """Whether the faces of every cell enclose it."""
         cells = np.concatenate([self.owner, self.neighbour])

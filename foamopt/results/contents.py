@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from foamopt.results.case_record import CASE_RECORD, CaseRecord, load_case_recor
 from foamopt.results.design_file import DESIGN, Design, load_design
 from foamopt.results.flow_file import Simulation, load_simulation
 from foamopt.results.folder import results_folder, results_path
+from foamopt.results.solved_mesh import SolvedMesh, load_solved_mesh
 from foamopt.results.stored import load_results
 from foamopt.results.summary import SUMMARY
 from foamopt.signals import interruptible
@@ -42,6 +44,11 @@ class Contents:
         if (simulation := self.flow or self.reference) is None:
             raise InputError(f"{self.folder / 'reference.npz'}: is missing; run the case again with --fresh")
         return ~np.isnan(next(iter(simulation.states.values())).saturation)
+
+    @cached_property
+    def mesh(self) -> SolvedMesh | None:
+        """The case's own mesh, which results of format 1 did not keep."""
+        return load_solved_mesh(self.folder)
 
     def lines(self, cells: tuple[int, ...]) -> list[Floats]:
         """The positions of the cell faces along each axis."""

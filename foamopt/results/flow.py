@@ -33,6 +33,15 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class CellState:
+    """Holds the fields of a `FinalState` for each cell of an own mesh."""
+
+    saturation: Floats
+    head: Floats
+    frames: Sequence[tuple[float, Floats]]
+
+
+@dataclass(frozen=True)
 class FinalState:
     """One load case at its end."""
 
@@ -40,6 +49,7 @@ class FinalState:
     saturation: Floats  # (nx, ny, nz): the mean over each design cell, NaN outside the mesh
     head: Floats
     frames: Sequence[tuple[float, Floats]] = ()  # with a write interval: times, each with the saturation
+    cells: CellState | None = None  # of an own mesh
 
 
 def as_dates(seconds: Floats) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.errors import InputError
-from foamopt.results.flow import Curves, FinalState, Flow, as_dates
+from foamopt.results.flow import CellState, Curves, FinalState, Flow, as_dates
 from foamopt.storage.archive import read_archive, write_archive
 from foamopt.storage.files import write_whole
 
@@ -63,6 +63,10 @@ def load_simulation(folder: Path, name: str) -> Simulation:
         materials=tuple(entries["materials"]),
         density=entries["density"],
         flows={load_case: Flow(**flow) for load_case, flow in entries["flows"].items()},
-        states={load_case: FinalState(**state) for load_case, state in entries["states"].items()},
+        states={load_case: _state(**state) for load_case, state in entries["states"].items()},
         curves=entries["curves"],
     )
+
+
+def _state(cells: dict[str, Any] | None = None, **entries: Any) -> FinalState:
+    return FinalState(**entries, cells=CellState(**cells) if cells else None)

@@ -1,5 +1,6 @@
-"""The solids of a case that brings its own mesh."""
+"""The solids and the cells of a case that brings its own mesh."""
 
+import meshio
 import numpy as np
 import pytest
 import samples
@@ -8,12 +9,53 @@ import trimesh
 import foamopt
 from benchmarks.meshes import KINDS, write_mesh
 from benchmarks.writing import gardner, soil, write_case
+from foamopt.foam.fields import read_state
 
 
 def solids(case):
     found = {path.stem: trimesh.load(path) for path in foamopt.export(case) if path.suffix == ".stl"}
     assert all(solid.is_watertight and solid.is_winding_consistent for solid in found.values())
     return found
+
+
+# The faces of meshio's shapes, each turning about its outward normal.
+FACES = {
+    "tetra": ["021", "013", "123", "032"],
+    "pyramid": ["0321", "014", "124", "234", "304"],
+    "wedge": ["021", "345", "0143", "1254", "2035"],
+    "hexahedron": ["0321", "4567", "0154", "1265", "2376", "3047"],
+}
+
+
+def cells(path):
+    """The kinds of cell in a design.vtu, and its fields with the cells' signed volumes."""
+    grid = meshio.read(path)
+
+    def volume(kind, cell):
+        faces = [cell[list(map(int, face))] for face in FACES[kind]] if kind in FACES else cell
+        rims = [grid.points[face] for face in faces]
+        return sum(np.cross(rim, np.roll(rim, -1, axis=0)).sum(axis=0) @ rim.mean(axis=0) for rim in rims) / 6
+
+    fields = {name: np.concatenate(values) for name, values in grid.cell_data.items()}
+    fields["volume"] = np.array([volume(block.type, cell) for block in grid.cells for cell in block.data])
+    return {block.type.rstrip("0123456789") for block in grid.cells}, fields
+
+
+def test_the_vtu_has_the_cells_of_a_gmsh_mesh_and_not_those_of_the_design_grid(tmp_path):
+    samples.simulate("vtu-is-not-the-mesh", tmp_path)
+    kinds, fields = cells(foamopt.export(tmp_path / "vtu-is-not-the-mesh", unit="cm")[-1])
+    assert (kinds, len(fields["volume"])) == ({"tetra"}, 182)
+    assert fields["volume"] @ fields["discrete.silt"] == pytest.approx(1.2e6)
+    solved = read_state(max(tmp_path.glob("*/results/simulate/openfoam/[1-9]*/h")), 182)
+    assert fields["head"] == pytest.approx(100 * solved[fields["cell"]])
+
+
+def test_a_wedge_has_prisms_at_its_axis(tmp_path):
+    samples.simulate("wedge-export", tmp_path)
+    kinds, fields = cells(foamopt.export(tmp_path / "wedge-export")[-1])
+    solved = np.fromfile(next(tmp_path.rglob("cellVolumes")))
+    assert kinds == {"wedge", "hexahedron"}
+    assert fields["volume"] == pytest.approx(solved[fields["cell"]])
 
 
 @pytest.mark.parametrize(
@@ -56,3 +98,9 @@ def test_a_chequered_design_has_the_volumes_that_were_solved(kind, tmp_path):
     stored = foamopt.simulate(case, design=tmp_path / "design.npz").summary["stored"]["final"]
     full, other = (solid.volume for solid in solids(case).values())
     assert (full + other, full / 2 + other / 4) == pytest.approx((1, stored), rel=2e-3)
+
+    kinds, fields = cells(tmp_path / "results/simulate/design.vtu")
+    names = ("hexahedron", "wedge", "tetra", "pyramid", "polyhedron")
+    assert kinds == {names[KINDS.index(kind)]}
+    assert fields["volume"] == pytest.approx(np.fromfile(next(tmp_path.rglob("cellVolumes")))[fields["cell"]])
+    assert fields["volume"] @ np.array([0.5, 0.25])[fields["material"]] == pytest.approx(stored)
