@@ -31,7 +31,7 @@ def seam_faces(shape: Polyhedra, faces: Indices, cell_centres: Floats) -> Indice
     sizes = np.linalg.norm(shape.areas[faces], axis=1)
     faces, sizes = faces[sizes > 0], sizes[sizes > 0]
     if not len(faces):
-        return faces
+        return np.arange(0)
     centres, normals = shape.face_middles(faces), shape.areas[faces] / sizes[:, None]
     depths = np.abs(((centres - cell_centres[shape.owner[faces]]) * normals).sum(axis=1))
     room = _GAP * np.minimum(depths, np.sqrt(sizes))
@@ -50,7 +50,7 @@ def seam_faces(shape: Polyhedra, faces: Indices, cell_centres: Floats) -> Indice
     close = (gaps < np.minimum(room[one], room[other])) & (cosines < _OPPOSITE)
     one, other = one[close], other[close]
     covered = _covers(shape, faces[other], centres[one])
-    return faces[np.union1d(one[covered], other[covered])]
+    return np.asarray(faces[np.union1d(one[covered], other[covered])])
 
 
 def _covers(shape: Polyhedra, faces: Indices, points: Floats) -> Mask:

@@ -39,7 +39,7 @@ class SolvedMesh:
         return np.asarray(self.densities(discrete).argmax(axis=1))
 
     def state(self, state: FinalState, record: CaseRecord) -> CellState:
-        """Return the cells' state. Where it was not stored for this mesh, each takes its design cell's mean."""
+        """Return the cells' state. If none was stored for this mesh, each takes its design cell's mean."""
         if state.cells and len(state.cells.head) == len(self.layout):
             return state.cells
         grid = np.array(state.head.shape)
