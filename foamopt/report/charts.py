@@ -140,13 +140,16 @@ def _profiles(contents: Contents, scene: Scene) -> Iterator[Chart]:
     if len(scene.thick_axes) != 1 or contents.flow is None:
         return
     axis, length = scene.thick_axes[0], contents.record.length
-    faces = contents.lines(scene.cells)[axis]
+    faces, mesh = contents.lines(scene.cells)[axis], contents.mesh
+    positions = mesh.centres_and_volumes[0][:, axis] if mesh else (faces[1:] + faces[:-1]) / 2
+    order = np.argsort(positions)
     for quantity, y_label in (("saturation", "saturation"), ("head", f"head, {length}")):
         lines = []
         for name, colour in zip(scene.load_cases, SERIES, strict=False):
-            values = getattr(contents.flow.states[name], quantity).ravel()
-            known = np.isfinite(values)
-            lines.append(Line(name, *thin_out((faces[1:] + faces[:-1])[known] / 2, values[known]), colour))
+            state = contents.flow.states[name]
+            values = getattr(mesh.state(state, contents.record) if mesh else state, quantity).ravel()
+            known = order[np.isfinite(values[order])]
+            lines.append(Line(name, *thin_out(positions[known], values[known]), colour))
         yield Chart(f"Final {quantity}", f"{'xyz'[axis]}, {length}", y_label, lines)
 
 

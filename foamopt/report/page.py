@@ -6,20 +6,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from foamopt.errors import PrerequisiteError
 from foamopt.report import style
 from foamopt.report.charts import Chart, Charts
 from foamopt.report.film import film_of
 from foamopt.report.scene import Scene
+from foamopt.report.scene_data import scene_data
 from foamopt.results.contents import Contents
 from foamopt.results.converged import show, standing
 from foamopt.results.verification_file import gain, load_verification, relative_gain
 from foamopt.templating import render
-
-_SATURATION_STEPS = 250
 
 
 def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture: bytes | None) -> str:
@@ -31,7 +27,7 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
     )
     data = {
         "charts": {group: list(map(_chart_data, members)) for group, members in vars(charts).items()},
-        "scene": scene and _scene_data(contents, scene),
+        "scene": scene and scene_data(contents, scene),
         "film": scene and film_of(contents, scene),
         "colours": {"ink": style.INK, "muted": style.MUTED, "rule": style.RULE, "band": style.BAND},
     }
@@ -78,6 +74,9 @@ def _fractions(contents: Contents) -> list[float]:
         return [stated[name] for name in materials]
     if contents.design is None or not (contents.flow or contents.reference):
         return []
+    if mesh := contents.mesh:
+        volumes = mesh.centres_and_volumes[1]
+        return list(volumes @ mesh.densities(contents.design.discrete) / volumes.sum())
     density = contents.flow.density if contents.flow else contents.design.discrete
     return list(density[contents.inside].mean(axis=0))
 
@@ -97,34 +96,6 @@ def _chart_data(chart: Chart) -> dict[str, Any]:
     for line in data["lines"]:
         line["x"], line["y"] = ([float(f"{value:.9g}") for value in line[axis].tolist()] for axis in "xy")
     return data
-
-
-def _scene_data(contents: Contents, scene: Scene) -> dict[str, Any]:
-    def encoded(values: NDArray[Any], kind: str) -> str:
-        return base64.b64encode(values.astype(kind).tobytes()).decode()
-
-    return {
-        "shape": scene.shape,
-        "lines": [line.tolist() for line in scene.lines],
-        "extent": scene.extent,
-        "focus": scene.focus,
-        "length": contents.record.length,
-        "materials": contents.record.materials,
-        "colours": scene.colours,
-        "wetness": style.WETNESS,
-        "saturationSteps": _SATURATION_STEPS,
-        "patches": [contents.record.load_cases[name]["patches"] for name in scene.load_cases],
-        "bodies": [
-            {
-                "material": encoded(body.material, "<i2"),
-                "saturation": [
-                    encoded(np.rint(np.nan_to_num(values).clip(0, 1) * _SATURATION_STEPS), "u1")
-                    for values in body.saturation.values()
-                ],
-            }
-            for body in scene.bodies
-        ],
-    }
 
 
 def _plotly() -> str:

@@ -10,6 +10,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -19,6 +20,7 @@ from PIL import Image
 from foamopt.arrays import Floats
 from foamopt.report.charts import Chart, Charts
 from foamopt.report.cutaway import draw_cutaway, drawn_aspect
+from foamopt.report.mesh_view import FEW_POLYGONS
 from foamopt.report.scene import OUTSIDE, Body, Scene
 from foamopt.report.style import BAND, INK, MUTED, RULE, WETNESS, figure
 from foamopt.results.contents import Contents
@@ -76,16 +78,42 @@ def draw_charts(charts: Sequence[Chart]) -> bytes:
 
 
 def draw_section(scene: Scene) -> bytes:
-    """The result's materials, with a pixel for each cell."""
-    across, up = (axis for axis in range(3) if axis != scene.section_axis)
-    colours = np.moveaxis(
-        _colourings(scene, scene.bodies[-1])[0], (scene.section_axis, up, across), (0, 1, 2)
-    )
+    """Draw the result's materials alone; a grid gets a pixel for each cell."""
+    colours = _colourings(scene, scene.bodies[-1])[0]
+    if scene.mesh:
+        across, up = np.delete(scene.extent, scene.section_axis)
+        drawing = Figure((4, float(np.clip(4 * up / across, 0.5, 4))), _DPI)
+        _paint_section(axes := drawing.add_axes((0.005, 0.005, 0.99, 0.99)), scene, colours)
+        axes.set_axis_off()
+        return _png(drawing)
     buffer = io.BytesIO()
-    Image.fromarray((255 * colours[scene.focus[scene.section_axis], ::-1]).astype(np.uint8)).save(
-        buffer, "png"
-    )
+    Image.fromarray(_pixels(scene, colours)[::-1]).save(buffer, "png")
     return buffer.getvalue()
+
+
+def _pixels(scene: Scene, colours: Floats) -> Any:
+    """Return the section of a grid, row by row from the bottom."""
+    layers = np.moveaxis(colours, scene.section_axis, 0)
+    return np.uint8(255 * layers[scene.focus[scene.section_axis]].swapaxes(0, 1))
+
+
+def _paint_section(axes: Axes, scene: Scene, colours: Floats, *, with_edges: bool = False) -> None:
+    across, up = (tuple(line[[0, -1]]) for axis, line in enumerate(scene.lines) if axis != scene.section_axis)
+    if scene.mesh is None:
+        image = _pixels(scene, colours)
+        axes.imshow(image, extent=(*across, *up), origin="lower", aspect="auto", interpolation="none")
+        return
+    section = scene.section
+    points, shades = np.delete(section.points, scene.section_axis, axis=1), colours[section.labels]
+    # Each cell's own colour on its edge hides the seams that smoothing would leave.
+    edges = 0.85 * shades if with_edges and len(shades) <= FEW_POLYGONS else shades
+    axes.add_collection(
+        PolyCollection(section.split(points), facecolors=shades, edgecolors=edges, linewidths=0.4, snap=False)
+    )
+    axes.add_collection(
+        LineCollection(list(points[section.outline()]), colors=INK, linewidths=0.7, clip_on=False)
+    )
+    axes.set(xlim=across, ylim=up)
 
 
 def _png(drawing: Figure) -> bytes:
@@ -145,7 +173,7 @@ def _plot(charts: Sequence[Chart]) -> Figure:
 
 
 def _colourings(scene: Scene, body: Body) -> list[Floats]:
-    """The body's cells as (nx, ny, nz, 3), by material and, if it was solved, by saturation."""
+    """Return the colours of the body's cells, by material and, if it was solved, by saturation."""
     by_material = to_rgba_array([*scene.colours, "white"])[body.material, :3]
     if not body.saturation:
         return [by_material]
@@ -157,14 +185,12 @@ def _sections(contents: Contents, scene: Scene) -> Figure:
     normal, length = scene.section_axis, contents.record.length
     across, up = (axis for axis in range(3) if axis != normal)
     layer = scene.focus[normal]
-    extent = (*scene.lines[across][[0, -1]], *scene.lines[up][[0, -1]])
     height = float(np.clip(4.4 * scene.extent[up] / scene.extent[across], 1.1, 3.4))
     drawing, rows = _grid(len(scene.bodies), 2, (4.4, height), (0.8, 0.55, 0.2, 0.4), _key_height(contents))
     for row, body in zip(rows, scene.bodies, strict=True):
         titles = (f"{body.label} design", "Its final saturation")
         for axes, title, colours in zip(row, titles, _colourings(scene, body), strict=False):
-            image = np.uint8(255 * np.moveaxis(colours, (normal, up, across), (0, 1, 2))[layer])
-            axes.imshow(image, extent=extent, origin="lower", aspect="auto", interpolation="none")
+            _paint_section(axes, scene, colours, with_edges=axes is row[0])
             axes.set(title=title, xlabel=f"{'xyz'[across]}, {length}", ylabel=f"{'xyz'[up]}, {length}")
             axes.locator_params(nbins=5)
         row[1].set_visible(bool(body.saturation))

@@ -1,12 +1,15 @@
-"""The designs and their saturation on a grid small enough to show, and where to cut it open."""
+"""The designs and their saturation, on an own mesh or a grid small enough to show, and where to cut them."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from foamopt.arrays import Floats, Indices
-from foamopt.report.style import SERIES, material_colours
+from foamopt.report.mesh_view import Faces, MeshView
+from foamopt.report.polygons import Polygons
+from foamopt.report.style import LIGHT, SERIES, material_colours
 from foamopt.results.contents import Contents
 from foamopt.results.flow_file import Simulation
 
@@ -19,7 +22,7 @@ _LEAST_EXTENT = 0.22  # of the longest side; a thinner one is drawn stretched
 @dataclass(frozen=True, eq=False)
 class Body:
     label: str
-    material: Indices  # (nx, ny, nz)
+    material: Indices  # (nx, ny, nz), or by cell of an own mesh
     saturation: dict[str, Floats]  # by load case; none for a design that was not solved
 
 
@@ -29,12 +32,34 @@ class Scene:
     colours: list[str]  # by material
     load_cases: list[str]  # those shown, the likeliest first
     cells: tuple[int, ...]  # of the design grid, of which the bodies may be a sample
-    lines: list[Floats]  # the faces of the bodies' cells
-    focus: list[int]  # a cell amid the liquid
+    lines: list[Floats]  # the faces of the bodies' cells, or of an own mesh's layers
+    focus: list[int]  # a layer amid the liquid, along each axis
+    mesh: MeshView | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self.bodies[0].material.shape
+        return tuple(len(line) - 1 for line in self.lines)
+
+    @cached_property
+    def section(self) -> Polygons:
+        """The most telling section of an own mesh."""
+        assert self.mesh
+        return self.mesh.section(self.section_axis, self.focus[self.section_axis])
+
+    @cached_property
+    def faces(self) -> Faces:
+        assert self.mesh
+        return self.mesh.faces([body.material for body in self.bodies])
+
+    @property
+    def scales(self) -> Floats:
+        """The drawn size of a unit of length along each axis."""
+        return np.divide(self.extent, [line[-1] - line[0] for line in self.lines])
+
+    def light(self, normals: Floats) -> Floats:
+        """Return the light on faces with these normals, of any length."""
+        squares = (normals / self.scales) ** 2
+        return np.asarray(squares @ LIGHT / np.maximum(squares.sum(axis=1), 1e-300))
 
     @property
     def thick_axes(self) -> list[int]:
@@ -81,27 +106,37 @@ def scene_of(contents: Contents) -> Scene | None:
         return None
     weights = {name: load_case["weight"] for name, load_case in contents.record.load_cases.items()}
     load_cases = sorted(weights, key=lambda name: -weights[name])[: len(SERIES)]
-    cells = first.density.shape[:3]
+    cells, mesh = first.density.shape[:3], contents.mesh
     shape = _affordable(cells)
     sample = np.ix_(
         *(((np.arange(m) + 0.5) * n / m).astype(np.intp) for m, n in zip(shape, cells, strict=True))
     )
-    inside = contents.inside[sample]
 
-    def body(label: str, density: Floats, solved: Simulation | None) -> Body:
-        saturation = {name: solved.states[name].saturation[sample] for name in load_cases} if solved else {}
-        return Body(label, np.where(inside, density[sample].argmax(axis=-1), OUTSIDE), saturation)
+    def on_grid(density: Floats) -> Indices:
+        return np.where(contents.inside[sample], density[sample].argmax(axis=-1), OUTSIDE)
+
+    def saturation(solved: Simulation | None) -> dict[str, Floats]:
+        return {
+            name: mesh.state(state, contents.record).saturation if mesh else state.saturation[sample]
+            for name in load_cases
+            if solved and (state := solved.states[name])
+        }
 
     bodies = []
-    if contents.reference:
-        bodies.append(body("Reference", contents.reference.density, contents.reference))
-    if contents.design:
+    if reference := contents.reference:
+        bodies.append(
+            Body("Reference", mesh.layout if mesh else on_grid(reference.density), saturation(reference))
+        )
+    if design := contents.design:
         label = "Simulated" if not contents.is_run else "Optimised" if contents.flow else "Best so far"
-        bodies.append(body(label, contents.design.discrete, contents.flow))
+        material = mesh.materials(design.discrete) if mesh else on_grid(design.discrete)
+        bodies.append(Body(label, material, saturation(contents.flow)))
     wet = next(body for body in reversed(bodies) if body.saturation).saturation[load_cases[0]]
-    return Scene(
-        bodies, material_colours(first.density), load_cases, cells, contents.lines(shape), _focus(wet)
-    )
+    colours = material_colours(first.density)
+    if mesh:
+        view = MeshView(mesh)
+        return Scene(bodies, colours, load_cases, cells, view.lines, _focus(view.by_layer(wet)), view)
+    return Scene(bodies, colours, load_cases, cells, contents.lines(shape), _focus(wet))
 
 
 def _affordable(cells: tuple[int, ...]) -> tuple[int, ...]:

@@ -12,6 +12,7 @@ REFERENCE = "#8a949e"
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255")
 # From dry to saturated, ever darker.
 WETNESS = ("#eeebe0", "#bfe0d2", "#7cc6c6", "#3a9bc1", "#2262a8", "#13286b")
+LIGHT = (0.78, 0.91, 1.0)  # on a face across each axis
 
 _BULK = "#dccca2"
 _MATERIALS = (SERIES[1], SERIES[0], *SERIES[2:])

@@ -1,18 +1,14 @@
 // The wetting through time, on a slider that can play.
 const film = data.film;
-const reels = film.frames.map(decode);
+const reels = film.frames.map((text) => decode(text));
 let playing = null;
 
 function drawFrame() {
   const frame = Number(byId("frame").value);
-  const [columns, rows] = film.lines.map((line) => line.length - 1);
   byId("moment").value = film.captions[frame];
   reels.forEach((reel, index) => {
-    const z = Array.from({ length: rows }, (_, row) => {
-      const start = (frame * rows + row) * columns;
-      return Array.from(reel.subarray(start, start + columns), (n) => (n > film.steps ? null : n / film.steps));
-    });
-    drawSection(byId(`film-${index}`), film.axes, film.lines, z, wetnessScale, { hovertemplate: "%{z:.2f}<extra></extra>" });
+    const size = reel.length / film.captions.length;
+    drawReel(byId(`film-${index}`), film, reel.subarray(frame * size, (frame + 1) * size));
   });
 }
 

@@ -1,42 +1,35 @@
 // The design in 3D, with the near corner cut out.
-// Plotly's own light ignores that axes are stretched, so the faces across each axis get a fixed shade.
-const LIGHT = [0.78, 0.91, 1];
-
-function visibleFaces(body, values, normal) {
+function visibleFaces(body) {
   const kept = [...document.querySelectorAll("input[name=material]")].map((box) => box.checked);
   const [cutX, cutY] = [0, 1].map((index) => Number(byId(`cut-${index}`).value));
-  const isSolid = (at) =>
-    at.every((n, index) => n >= 0 && n < scene.shape[index]) &&
-    !(at[0] >= cutX && at[1] < cutY) &&
-    kept[body.material[cellAt(at)]];
-  const mesh = { x: [], y: [], z: [], i: [], j: [], k: [], intensity: [] };
+  return [...surfaces((cell, [i, j]) => !(i >= cutX && j < cutY) && kept[body.material[cell]])];
+}
 
-  function addFace(at, upper) {
+// Plotly's own light ignores that axes are stretched, so the faces of each shade make a trace with a fixed one.
+function shadedMeshes(faces, values, scale) {
+  const meshes = new Map();
+  for (const { corners, cell, light } of faces) {
+    if (!meshes.has(light)) meshes.set(light, { x: [], y: [], z: [], i: [], j: [], k: [], intensity: [] });
+    const mesh = meshes.get(light);
     const first = mesh.x.length;
-    for (const [a, b] of [[0, 0], [1, 0], [1, 1], [0, 1]]) {
-      const corner = [...at];
-      corner[normal] += upper;
-      corner[(normal + 1) % 3] += a;
-      corner[(normal + 2) % 3] += b;
-      [mesh.x, mesh.y, mesh.z].forEach((list, index) => list.push(scene.lines[index][corner[index]]));
-      mesh.intensity.push(values[cellAt(at)]);
-    }
-    mesh.i.push(first, first);
-    mesh.j.push(first + 1, first + 2);
-    mesh.k.push(first + 2, first + 3);
+    corners.forEach((corner, n) => {
+      [mesh.x, mesh.y, mesh.z].forEach((list, index) => list.push(corner[index]));
+      mesh.intensity.push(values[cell]);
+      if (n > 1) [mesh.i, mesh.j, mesh.k].forEach((list, index) => list.push(first + [0, n - 1, n][index]));
+    });
   }
+  return Array.from(meshes, ([ambient, mesh]) => ({
+    type: "mesh3d", ...mesh, hoverinfo: "skip",
+    colorscale: scale.colours, cmin: scale.range[0], cmax: scale.range[1], showscale: false,
+    lighting: { ambient, diffuse: 0, specular: 0, fresnel: 0 },
+  }));
+}
 
-  const [, ny, nz] = scene.shape;
-  for (let cell = 0; cell < body.material.length; cell++) {
-    const at = [Math.floor(cell / nz / ny), Math.floor(cell / nz) % ny, cell % nz];
-    if (!isSolid(at)) continue;
-    for (const upper of [0, 1]) {
-      const neighbour = [...at];
-      neighbour[normal] += upper ? 1 : -1;
-      if (!isSolid(neighbour)) addFace(at, upper);
-    }
-  }
-  return mesh;
+function cellEdges(faces) {
+  if (!scene.mesh || faces.length > scene.mesh.fewPolygons) return [];
+  const [x, y, z] = [0, 1, 2].map((index) =>
+    faces.flatMap(({ corners }) => [...corners.map((corner) => corner[index]), corners[0][index], null]));
+  return [{ type: "scatter3d", mode: "lines", x, y, z, line: { color: muted, width: 1 }, hoverinfo: "skip" }];
 }
 
 function patchOutline([name, [low, high]]) {
@@ -52,11 +45,8 @@ function drawSolid() {
   const body = bodies[chosen("body")];
   const saturation = chosen("colouring") ? body.saturation[chosen("solid-load")] : undefined;
   const scale = saturation ? wetnessScale : materialScale;
-  const meshes = LIGHT.map((ambient, normal) => ({
-    type: "mesh3d", ...visibleFaces(body, saturation ?? body.material, normal), hoverinfo: "skip",
-    colorscale: scale.colours, cmin: scale.range[0], cmax: scale.range[1], showscale: false,
-    lighting: { ambient, diffuse: 0, specular: 0, fresnel: 0 },
-  }));
+  const faces = visibleFaces(body);
+  const meshes = [...shadedMeshes(faces, saturation ?? body.material, scale), ...cellEdges(faces)];
   const side = (index) => {
     const [low, high] = [scene.lines[index][0], scene.lines[index].at(-1)];
     const range = [low - 0.01 * (high - low), high + 0.01 * (high - low)];
@@ -72,7 +62,7 @@ function drawSolid() {
     scene: { xaxis: side(0), yaxis: side(1), zaxis: side(2), aspectmode: "manual", aspectratio: { x, y, z }, camera },
   };
   const outlines = Object.entries(scene.patches[chosen("solid-load")]).flatMap(patchOutline);
-  Plotly.react("solid", [...meshes, ...outlines], layout, { ...config, scrollZoom: false });
+  Plotly.react("solid", [...(faces.length ? meshes : [{ type: "mesh3d" }]), ...outlines], layout, { ...config, scrollZoom: false });
 }
 
 if (document.createElement("canvas").getContext("webgl")) {

@@ -134,3 +134,11 @@ def shared_elbow(tmp_path_factory):
 @pytest.fixture
 def elbow(shared_elbow, tmp_path):
     return copy_of(shared_elbow, tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared_dam(tmp_path_factory):
+    """The results of ten days of the bundled dam, with a film."""
+    case = foamopt.new(tmp_path_factory.mktemp("dam") / "dam", "zoned_dam")
+    changes = ["flowDict.phases.impounded.duration=10", "flowDict.write.interval=2"]
+    return foamopt.simulate(foamopt.load_case(case, changes)).folder

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import samples
 from PIL import Image
 
 import foamopt
@@ -99,8 +100,40 @@ def test_a_solid_without_webgl_and_a_plane_own_mesh(browser, shared_pad, shared_
         assert page.is_visible("#still img") and not page.is_visible("#solid")
     with opened(browser, shared_elbow / "results/run/report.html") as page:
         assert not page.is_visible("#design")
-        outside = np.isnan(section(page, "material-1"))
-        assert outside.sum() == 6 and outside[3:, 2:].all()
+        x, z = (np.array(page.evaluate(f"byId('material-1').data[0].{axis}")) for axis in "xy")
+        assert len(x) == 18 and not ((x > 3) & (z > -2)).any()
+
+
+def test_the_dam_is_drawn_with_its_slopes_and_its_film_plays(browser, shared_dam):
+    with opened(browser, shared_dam / "report.html") as page:
+        for panel in ("#material-0", "#saturation-0", "#film-0"):
+            is_dam = (picture(page, f"{panel} .nsewdrag") < 245).any(axis=-1)
+            assert is_dam[3].mean() == pytest.approx(4 / 22, abs=0.03)
+            assert is_dam.mean() == pytest.approx(78 / (22 * 6), abs=0.02)
+        first = picture(page, "#film-0")
+        page.locator("#frame").press("End")
+        assert changed(first, picture(page, "#film-0")) > 0.01
+        page.locator("#material-0 .nsewdrag").hover(force=True)
+        assert page.text_content("#material-0 .hovertext") == "clay"
+
+
+def test_tetrahedra_are_cut_open_and_hidden_by_material(browser, tmp_path):
+    with opened(browser, samples.simulate("vtu-is-not-the-mesh", tmp_path).folder / "report.html") as page:
+
+        def area():
+            total = 0
+            for mesh in page.evaluate("byId('solid').data.filter((trace) => trace.i)"):
+                a, b, c = (np.array([mesh[axis] for axis in "xyz"]).T[mesh[corner]] for corner in "ijk")
+                total += np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
+            return pytest.approx(total, rel=1e-3)
+
+        assert area() != 10
+        page.locator("#cut-0").press("End")
+        assert area() == 10
+        page.locator("input[name=material]").first.uncheck()
+        assert area() == 2 + 4 * 1.2
+        page.locator("input[name=material]").last.uncheck()
+        assert area() == 0
 
 
 def test_load_cases_are_chosen_on_the_page(browser, tmp_path):
