@@ -13,7 +13,7 @@ from pathlib import Path
 
 from foamopt.cluster.allocation import local_cores
 from foamopt.errors import PrerequisiteError
-from foamopt.foam import debian
+from foamopt.foam import conda, debian
 from foamopt.foam.cache import make_once, plain_name, run_step
 from foamopt.foam.installation import Installation, find_installation, install_command, missing_packages
 from foamopt.resources import SOLVER_SOURCES, cache_folder
@@ -83,11 +83,11 @@ def is_built(folder: Path) -> bool:
 def check_build_tools(installation: Installation) -> None:
     """Raises PrerequisiteError, with the cure, if something that building needs is missing."""
     if missing := missing_packages(installation):
-        raise PrerequisiteError(
-            f"Building the solvers needs {', '.join(missing)}. On Debian run: {install_command(missing)}"
-        )
+        where = "Run" if installation.origin == "conda-forge" else "On Debian run"
+        cure = f"{where}: {install_command(missing, installation)}"
+        raise PrerequisiteError(f"Building the solvers needs {', '.join(missing)}. {cure}")
     has_headers = (installation.project / "src/OpenFOAM/lnInclude").is_dir()
-    if installation.sourced and not (has_headers and shutil.which("wmake")):
+    if installation.origin == "sourced" and not (has_headers and installation.has_program("wmake")):
         raise PrerequisiteError(
             f"The OpenFOAM in {installation.project} has no headers, or its wmake is not on the PATH. Source "
             f"its etc/bashrc, and install its development package (openfoam{installation.version[1:]}-dev)."
@@ -135,8 +135,6 @@ def _compile(installation: Installation, new: Path, folder: Path) -> None:
             "FOAM_EXTRA_CXXFLAGS": _extra_flags(),
             "WM_NCOMPPROCS": str(min(local_cores(), _MOST_JOBS)),
         }
-        for name in ("MAKEFLAGS", "WM_SCHEDULER"):
-            environment.pop(name, None)
         (new / "src/Makefile").write_text(_MAKEFILE)
         make = ["make", "-j", environment["WM_NCOMPPROCS"]]
         with _as_one_unit(new / "src" / _LIBRARY):
@@ -165,11 +163,16 @@ def _as_one_unit(library: Path) -> Iterator[None]:
 
 @contextmanager
 def _wmake_environment(installation: Installation) -> Iterator[dict[str, str]]:
-    if installation.sourced:
-        yield installation.environment
-    else:
+    environment = installation.environment
+    for name in ("MAKEFLAGS", "WM_SCHEDULER"):
+        environment.pop(name, None)
+    if installation.origin == "Debian":
         with plain_name(debian.development_files(installation)) as project:
-            yield installation.environment | debian.wmake_variables(project)
+            yield environment | debian.wmake_variables(project)
+    elif installation.origin == "conda-forge":
+        yield conda.wmake_environment(installation.project, installation.version, environment)
+    else:
+        yield environment
 
 
 def _compile_failure(installation: Installation, log: Path) -> str:
@@ -181,9 +184,9 @@ def _compile_failure(installation: Installation, log: Path) -> str:
 
 def _env_script(installation: Installation, folder: Path) -> str:
     lines = ["# Source this file to run foamopt's applications by hand."]
-    if installation.sourced:
+    if installation.origin == "sourced":
         lines.append(f"# Source the etc/bashrc of OpenFOAM {installation.version} first.")
     lines += [f"export {name}={shlex.quote(value)}" for name, value in installation.variables.items()]
-    for name, path in _search_paths(folder).items():
+    for name, path in [*(("PATH", path) for path in installation.programs), *_search_paths(folder).items()]:
         lines.append(f'export {name}={shlex.quote(str(path))}"${{{name}:+:${name}}}"')
     return "\n".join(lines) + "\n"

@@ -1,25 +1,36 @@
-"""Finds the OpenFOAM to use: the one that is sourced, else Debian's package."""
+"""Finds the OpenFOAM to use: the one that is sourced, else conda-forge's, else Debian's package."""
 
 import os
 import platform
 import re
 import shutil
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from foamopt.errors import PrerequisiteError
+from foamopt.foam import conda
 
 DEBIAN_PROJECT = Path("/usr/share/openfoam")
 _DEBIAN_LIBRARY = Path("/usr/lib/libOpenFOAM.so")
 _OLDEST_API = 1912
+
+Origin = Literal["sourced", "conda-forge", "Debian"]
+# The programs that building needs, each with its package. A sourced OpenFOAM may choose another compiler.
+_BUILD_TOOLS: dict[Origin, dict[str, str]] = {
+    "sourced": {"g++": "g++", "make": "make"},
+    "conda-forge": {"g++": "cxx-compiler", "make": "make"},
+    "Debian": {"g++": "g++", "make": "make", "bzip2": "bzip2"},
+}
 
 
 @dataclass(frozen=True)
 class Installation:
     version: str  # such as "v2412"
     project: Path  # WM_PROJECT_DIR, which holds etc/controlDict
-    sourced: bool  # if not, it is Debian's package, which has neither headers nor wmake
+    origin: Origin  # Debian's package has neither headers nor wmake
     identity: str  # differs between installations that cannot share binaries
 
     @property
@@ -29,37 +40,54 @@ class Installation:
         return {"WM_PROJECT_DIR": str(self.project), "FOAM_FILEHANDLER": "uncollated"}
 
     @property
+    def programs(self) -> list[Path]:
+        """The folders that go first on the PATH, so that no other OpenFOAM's or MPI's programs are taken."""
+        return [self.project / "bin"] if self.origin == "conda-forge" else []
+
+    @property
     def environment(self) -> dict[str, str]:
         """The whole environment for OpenFOAM's programs."""
         # These would change the layout of the files, or turn a clean error into a core dump.
         unwanted = ("FOAM_IORANKS", "FOAM_ABORT")
-        return {name: value for name, value in os.environ.items() if name not in unwanted} | self.variables
+        kept = {name: value for name, value in os.environ.items() if name not in unwanted}
+        path = os.pathsep.join(filter(None, [*map(str, self.programs), kept.get("PATH", os.defpath)]))
+        return kept | self.variables | {"PATH": path}
+
+    def has_program(self, name: str) -> bool:
+        return shutil.which(name, path=self.environment["PATH"]) is not None
 
 
 def find_installation() -> Installation:
     """Raises PrerequisiteError, with the cure, if there is no OpenFOAM that foamopt can use."""
-    project = os.environ.get("WM_PROJECT_DIR")
-    if project and Path(project) != DEBIAN_PROJECT:
-        return _sourced(Path(project))
+    named = os.environ.get("WM_PROJECT_DIR")
+    # Python's own conda environment counts without being activated, as it may not be in a batch job.
+    project = Path(named or sys.base_prefix)
+    if package := conda.package(project):
+        identity = _identity(str(project.resolve()), package)
+        return Installation(f"v{package.split('-')[1]}", project, "conda-forge", identity)
+    if named and project != DEBIAN_PROJECT:
+        return _sourced(project)
     if not (_DEBIAN_LIBRARY.exists() and (DEBIAN_PROJECT / "etc/controlDict").exists()):
+        tools = [package for name, package in _BUILD_TOOLS["Debian"].items() if not shutil.which(name)]
         raise PrerequisiteError(
             "OpenFOAM was not found. Source the etc/bashrc of an openfoam.com release (v1912 or later), "
-            f"or on Debian run: {install_command(['openfoam', *missing_packages(None)])}"
+            "activate a conda environment with conda-forge's openfoam, "
+            f"or on Debian run: {install_command(['openfoam', *tools])}"
         )
-    return Installation("v1912", DEBIAN_PROJECT, False, _identity(str(_DEBIAN_LIBRARY.stat().st_size)))
+    return Installation("v1912", DEBIAN_PROJECT, "Debian", _identity(str(_DEBIAN_LIBRARY.stat().st_size)))
 
 
-def missing_packages(installation: Installation | None) -> list[str]:
-    """The Debian packages that building still needs. A sourced OpenFOAM chooses its own compiler."""
-    if installation and installation.sourced:
-        uses_gcc = os.environ.get("WM_COMPILER") == "Gcc"
-        programs = ["g++", "make"] if uses_gcc else ["make"]
-    else:
-        programs = ["g++", "make", "bzip2"]
-    return [program for program in programs if not shutil.which(program)]
+def missing_packages(installation: Installation) -> list[str]:
+    """List the packages that building still needs: conda-forge's for its OpenFOAM, and else Debian's."""
+    tools = dict(_BUILD_TOOLS[installation.origin])
+    if installation.origin == "sourced" and os.environ.get("WM_COMPILER") != "Gcc":
+        del tools["g++"]
+    return [package for name, package in tools.items() if not installation.has_program(name)]
 
 
-def install_command(packages: list[str]) -> str:
+def install_command(packages: Sequence[str], installation: Installation | None = None) -> str:
+    if installation and installation.origin == "conda-forge":
+        return f"conda install -p {installation.project} -c conda-forge {' '.join(packages)}"
     return f"{'' if os.geteuid() == 0 else 'sudo '}apt-get install {' '.join(packages)}"
 
 
@@ -84,7 +112,7 @@ def _sourced(project: Path) -> Installation:
         )
     options = [os.environ.get(name, "") for name in ("WM_OPTIONS", "WM_MPLIB")]
     identity = _identity(str(project), release["api"], release.get("patch", ""), *options)
-    return Installation(f"v{release['api']}", project, True, identity)
+    return Installation(f"v{release['api']}", project, "sourced", identity)
 
 
 def _name_of_other(release: Mapping[str, str]) -> str:

@@ -1,11 +1,13 @@
 """Finding OpenFOAM and building, with sources so small that they compile at once."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
+from system.installations import bare_conda_environment, bare_installation
 from system.processes import environment, wait_until, working_in
 
 from foamopt.errors import PrerequisiteError
@@ -29,7 +31,7 @@ def sources(tmp_path, monkeypatch):
     """Small sources, and a cache with an awkward name that holds nothing but the headers."""
     cache = tmp_path / "Zoë's cache"
     cache.mkdir()
-    if not (installation := find_installation()).sourced:
+    if (installation := find_installation()).origin == "Debian":
         headers = debian.development_files(installation)
         (cache / headers.name).symlink_to(headers)
     files = {
@@ -105,10 +107,36 @@ def test_a_compiler_error_is_quoted_with_the_log(sources):
     assert not build_folder(find_installation()).exists()
 
 
-def test_missing_packages_are_named(sources, monkeypatch):
+def test_the_build_has_no_warning():
+    log = build().bin.parent.with_suffix(".log")
+    assert not re.findall(r"(?i).*warning:.*", log.read_text())
+
+
+def test_missing_packages_are_named(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("WM_PROJECT_DIR", str(bare_installation(tmp_path / "sourced")))
     with pytest.raises(PrerequisiteError, match=r"apt-get install .*make"):
         build()
+    monkeypatch.setenv("WM_PROJECT_DIR", str(bare_conda_environment(tmp_path / "conda")))
+    with pytest.raises(PrerequisiteError, match=r"conda install .* cxx-compiler make"):
+        build()
+
+
+def test_pythons_own_conda_environment_needs_no_activation_but_yields_to_a_sourced_one(tmp_path, monkeypatch):
+    prefix = bare_conda_environment(tmp_path / "conda")
+    monkeypatch.setattr(sys, "base_prefix", str(prefix))
+    monkeypatch.setenv("WM_PROJECT_DIR", str(prefix))
+    activated = find_installation()
+    monkeypatch.delenv("WM_PROJECT_DIR")
+    assert find_installation() == activated
+    assert (activated.version, activated.origin) == ("v2412", "conda-forge")
+    assert activated.environment["PATH"].startswith(f"{prefix}/bin:")
+
+    (prefix / "conda-meta/openfoam-2412-h0_0.json").rename(prefix / "conda-meta/openfoam-2412-h0_1.json")
+    assert build_folder(find_installation()) != build_folder(activated)
+
+    monkeypatch.setenv("WM_PROJECT_DIR", str(bare_installation(tmp_path / "sourced")))
+    assert find_installation().origin == "sourced"
 
 
 def test_the_cache_follows_its_variables(monkeypatch, tmp_path):
@@ -135,7 +163,7 @@ def test_a_sourced_openfoam_wins_but_must_be_from_openfoam_com(monkeypatch, tmp_
 
     (tmp_path / "META-INFO").mkdir()
     (tmp_path / "META-INFO/api-info").write_text("api=2412\npatch=0\n")
-    assert (find_installation().version, find_installation().sourced) == ("v2412", True)
+    assert (find_installation().version, find_installation().origin) == ("v2412", "sourced")
     with pytest.raises(PrerequisiteError, match="openfoam2412-dev"):
         build()
 
@@ -163,8 +191,8 @@ def test_another_openfoam_is_named_with_the_cure(monkeypatch, tmp_path, file, va
 
 
 def test_a_damaged_tarball_is_refused(monkeypatch, tmp_path):
-    if find_installation().sourced:
-        pytest.skip("a sourced OpenFOAM has its own headers")
+    if find_installation().origin != "Debian":
+        pytest.skip("only Debian's OpenFOAM lacks its headers")
     monkeypatch.setenv("FOAMOPT_CACHE", str(tmp_path))
     (tmp_path / debian.TARBALL).write_bytes(os.urandom(100))
     with pytest.raises(PrerequisiteError, match="damaged"):
