@@ -30,6 +30,7 @@ _TUNING = ("hugetlb=1", f"trim_threshold={64 << 20}", f"mmap_threshold={4 << 20}
 _MALLOC = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{setting}" for setting in _TUNING)}
 _LOG_TAIL_BYTES = 1 << 16
 _RANK = re.compile(r"\[\d+\] ")
+_SIGNAL = re.compile(r"TERMINATED WITH THE EXIT STRING: .*\(signal (\d+)\)")
 _FATAL = re.compile(
     r"--> FOAM FATAL (?:IO )?ERROR ?:? *(?:\(openfoam[^)]*\))?(.*?)"
     r"(?=    From |FOAM (?:parallel run )?(?:exiting|aborting)|--> FOAM FATAL|\Z)",
@@ -157,8 +158,9 @@ def failure_cause(status: int, output: str) -> str:
     """Why a program ended with `status`, as the rest of a sentence that starts with its name."""
     if message := _fatal_message(output):
         return f"failed: {message}"
-    # A launcher reports its rank's signal n as 128 + n.
-    number = -status if status < 0 else status - 128
+    # Open MPI reports its rank's signal n as 128 + n, and MPICH names it.
+    named = _SIGNAL.search(output)
+    number = int(named[1]) if named else -status if status < 0 else status - 128
     if number in set(signal.Signals):
         hint = ", as happens when memory runs out" if number == signal.SIGKILL else ""
         return (
@@ -183,7 +185,7 @@ def _fatal_message(output: str) -> str:
 
 def _wait_for_own_signal(status: int) -> None:
     """A batch system signals every process of a job, and may reach the solver before Python."""
-    if status in (-signal.SIGTERM, 128 + signal.SIGTERM):
+    if status in (-signal.SIGTERM, signal.SIGTERM, 128 + signal.SIGTERM):
         time.sleep(0.5)
     raise_if_interrupted()
 

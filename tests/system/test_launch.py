@@ -1,6 +1,7 @@
 """Launching: the cause of each kind of failure, awkward paths, and no process left behind."""
 
 import dataclasses
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,16 +9,17 @@ import sys
 import pytest
 from system.processes import environment, wait_until, working_in, write_program
 
+import foamopt
 from foamopt.errors import ForwardError, MeshError, PrerequisiteError
 from foamopt.foam.build import build
 from foamopt.foam.launch import failure_cause, launch
+from foamopt.resources import TEMPLATES
 
 HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object any; }\n"
 BAR = {
     "controlDict": "startTime 0; endTime 1; deltaT 1; writeControl timeStep; writeInterval 1;",
     "fvSchemes": "divSchemes {} gradSchemes {} laplacianSchemes {}",
     "fvSolution": "",
-    "decomposeParDict": "numberOfSubdomains 3; method simple; coeffs { n (3 1 1); }",
     "blockMeshDict": "vertices ((0 0 0) (7 0 0) (7 1 0) (0 1 0) (0 0 1) (7 0 1) (7 1 1) (0 1 1));"
     "blocks (hex (0 1 2 3 4 5 6 7) (7 1 1) simpleGrading (1 1 1)); boundary ();",
 }
@@ -41,12 +43,13 @@ def with_program(folder, script):
 def test_openfoam_runs_on_three_ranks_in_a_folder_with_an_awkward_name(tmp_path):
     case = write_bar(tmp_path / 'Zoë\'s "best" $HOME' / "~a pad; 100%")
     launch(build(), "blockMesh", case)
-    launch(build(), "decomposePar", case)
-    launch(build(), "checkMesh", case, ranks=3)
+    assert "nCells: 7" in (case / "log.blockMesh").read_text()
 
-    log = (case / "log.checkMesh").read_text()
-    assert "nProcs : 3" in log
-    assert "Total volume = 7." in log
+    bar = shutil.copytree(TEMPLATES / "doctor", case / "bar")
+    (bar / "system/decomposeParDict").write_text("numberOfSubdomains 3;\n")
+    summary = foamopt.simulate(bar, cores=3).summary
+    assert summary["ranks"] == 3
+    assert summary["inflow"]["xMin"] == pytest.approx(1.0)  # Darcy's law: 1 m/d x 1 m2 x (2 m / 2 m) x 1 d
     assert [path.name for path in tmp_path.iterdir()] == [case.parent.name]
 
 
@@ -65,11 +68,15 @@ def test_a_fatal_error_gives_its_message_and_the_log(tmp_path):
         ("kill -SEGV $$", 1, "SIGSEGV"),
         ("kill -SEGV $$", 2, "SIGSEGV"),
         ("kill -KILL $$", 1, "SIGKILL.*memory"),
+        ("kill -KILL $$", 2, "SIGKILL.*memory"),
+        ("echo last words; exit 3", 2, "status 3"),
         ("echo last words; exit 3", 1, "(?s)status 3.*last words"),
         ("exit 4", 1, "status 4 and no output"),
     ],
 )
 def test_a_crash_gives_its_cause(tmp_path, script, ranks, cause):
+    if ranks > 1:
+        script = f"sleep 0.5; {script}"  # MPICH's launcher fails if its ranks end before it is ready
     with pytest.raises(ForwardError, match=cause):
         launch(with_program(tmp_path, script), "trial", tmp_path, ranks=ranks, error=ForwardError)
 
