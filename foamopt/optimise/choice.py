@@ -12,13 +12,12 @@ from foamopt.optimise.pyoptsparse_adapter import PyOptSparse
 from foamopt.optimise.slp import SLP
 from foamopt.optimise.snopt_options import check_snopt_options
 
-_OLDEST_PYOPTSPARSE = (2, 14, 1)  # earlier ones report a solve's end, and a missing optimiser, in other ways
+_OLDEST_PYOPTSPARSE = (2, 13, 0)  # the oldest that the tests run on
 _SLP_OPTIONS = {"moveLimit": "move_limit", "tolerance": "tolerance"}
 _HOW_TO_GET = {
     "SNOPT": "SNOPT is commercial: with a licence and its source, build pyoptsparse against it as "
     "pyoptsparse's installation guide describes.",
-    "IPOPT": "Install pyoptsparse and cyipopt, for instance with `conda install -c conda-forge pyoptsparse "
-    "cyipopt`; pyoptsparse is not on PyPI.",
+    "IPOPT": "pyoptsparse is not on PyPI: take it from conda-forge, as foamopt's environment.yml does.",
 }
 
 

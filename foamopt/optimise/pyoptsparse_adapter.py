@@ -90,14 +90,17 @@ class PyOptSparse:
     def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
         import baseclasses
         import pyoptsparse
+        from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
-        session = _Session(problem, Replay(self.folder / "replay", memory), monitor)
+        session = _Session(problem, Replay(self.folder / "replay", memory), monitor, self.name)
         # IPOPT would push a start on the bounds inwards, and so off the linear rows.
         first = 0.99 * start + 0.01 * _mixture(problem, start) if self.name == "IPOPT" else start
         try:
             optimiser = pyoptsparse.OPT(self.name, options=self.settings(len(start)))
-            solution = optimiser(_model(problem, first, session), sens=session.gradients)
-        except (TypeError, baseclasses.utils.Error) as error:
+            # Threads add up in an order that varies, and a replay needs the very same iterates.
+            with threadpool_limits(1):
+                solution = optimiser(_model(problem, first, session), sens=session.gradients)
+        except (TypeError, ValueError, baseclasses.utils.Error) as error:
             raise CaseError(
                 f"system/optimisationDict: optimiser.options: {self.name} refuses one of "
                 f"{', '.join(self.options)}. Check the names, and write a real number with a decimal point."
@@ -105,22 +108,27 @@ class PyOptSparse:
         if session.error is not None:
             raise session.error
 
-        inform = solution.optInform
-        endings = [ending for ending, codes in _ENDINGS[self.name].items() if inform.value in codes]
+        code, message = _exit(solution.optInform)
+        endings = [ending for ending, codes in _ENDINGS[self.name].items() if code in codes]
         ending = "stopped" if session.stopped else next(iter(endings), None)
         if session.best is not None and ending == "infeasible" and session.best.violation <= FEASIBILITY:
             ending = None
         if ending is None or session.best is None:
-            raise OptimiserError(f"{self.name} failed: {inform.message}. Its log is in {self.folder}.")
+            raise OptimiserError(f"{self.name} failed: {message}. Its log is in {self.folder}.")
         if not session.stopped:
             level = logging.WARNING if ending == "stalled" else logging.INFO
-            log.log(level, "%s ended with exit %d: %s", self.name, inform.value, inform.message)
+            log.log(level, "%s ended with exit %d: %s", self.name, code, message)
         x = nearest_feasible(problem.variables, problem.rows, session.best.x)
         return Outcome(session.best if x is session.best.x else problem.evaluate(x), ending)
 
     def carry_over(self, memory: Memory) -> Memory:
         shutil.rmtree(self.folder / "replay", ignore_errors=True)
         return {}
+
+
+def _exit(inform: Any) -> tuple[int, str]:
+    """Read the optimiser's exit code and its message, which pyoptsparse 2.13 gives as a dictionary."""
+    return (inform["value"], inform["text"]) if isinstance(inform, dict) else (inform.value, inform.message)
 
 
 def _mixture(problem: Problem, x: Floats) -> Floats:
@@ -157,8 +165,12 @@ def _model(problem: Problem, first: Floats, session: "_Session") -> Any:
 class _Session:
     """The two callbacks. No exception may cross the optimiser's own code, so one is kept for later."""
 
-    def __init__(self, problem: Problem, replay: Replay, monitor: Monitor) -> None:
+    def __init__(self, problem: Problem, replay: Replay, monitor: Monitor, name: str) -> None:
         self._problem, self._replay, self._monitor = problem, replay, monitor
+        # IPOPT knows an undefined point by its NaN. Given the flag, pyoptsparse 2.13 fails on NumPy 2.
+        self._undefined = 0 if name == "IPOPT" else _UNDEFINED
+        # It cannot step back once it has asked for a gradient, so the adjoint is solved with the flow.
+        self._differentiates_at_once = name == "IPOPT"
         self._point: Point | None = None
         self._failures = 0
         self.best: Point | None = None
@@ -189,7 +201,7 @@ class _Session:
         if is_new and self.best is not None and not self._monitor.allows_another():
             self.stopped = True
             return False
-        point = self._point = self._replay.point(self._problem, x)
+        point = self._point = self._replay.point(self._problem, x, self._differentiates_at_once)
         if point is None:
             return False
         self._failures = 0
@@ -217,4 +229,4 @@ class _Session:
             self.error = error
         if self.error is not None or self.stopped:
             return _STOP
-        return 0 if defined else _UNDEFINED
+        return 0 if defined else self._undefined

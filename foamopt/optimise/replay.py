@@ -34,13 +34,15 @@ class Replay:
         self._memory["tried"] = np.array(max(self._tried, self._known))
         return self._tried > self._known
 
-    def point(self, problem: Problem, x: Floats) -> Point | None:
+    def point(self, problem: Problem, x: Floats, with_jacobian: bool) -> Point | None:
         """The point at x, or None if its solve failed in the stored run."""
         digest = hashlib.sha256(x.tobytes()).hexdigest()
         self._entry = (read_archive(self._path) if self._tried <= self._known else None) or {}
         if self._entry.get("x") != digest:
             try:
-                self._keep(x=digest, values=dict(problem.evaluate(x).values))
+                point = problem.evaluate(x)
+                slopes = {"jacobian": problem.jacobian(point)} if with_jacobian else {}
+                self._keep(x=digest, values=dict(point.values), **slopes)
             except SolverError:
                 self._keep(x=digest, values=None)
                 raise

@@ -1,5 +1,7 @@
 """Each optimiser on problems whose answers are known."""
 
+import itertools
+
 import numpy as np
 import pytest
 from analytic import Distance, Recorder, layout_fractions, make_problem, make_variables, random_density
@@ -7,7 +9,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, minimize
 
 from foamopt.case.model import Optimiser
 from foamopt.design.projection import Filter, Projection
-from foamopt.errors import CaseError, ForwardError, PrerequisiteError
+from foamopt.errors import AdjointError, CaseError, ForwardError, PrerequisiteError
 from foamopt.optimise.choice import choose_optimiser, is_installed
 from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.problem import FEASIBILITY, Limit
@@ -77,12 +79,30 @@ def test_an_infeasible_problem_is_told_apart(optimiser):
     assert outcome.point.values["square"] == pytest.approx(0.04, rel=0.02)
 
 
-def test_it_steps_back_from_failed_solves(optimiser):
+def test_it_steps_back_from_failed_solves(optimiser, capfd):
     unbroken = Recorder().run(optimiser, constrained_problem(), start_of(constrained_problem()))
     problem = constrained_problem(fails=lambda _: problem.physics.solves in (2, 3, 7))
     recorder = Recorder()
     outcome = recorder.run(optimiser, problem, start_of(problem))
     assert (recorder.failures, outcome.ending) == (3, "converged")
+    assert outcome.point.objective == pytest.approx(unbroken.point.objective, abs=0.01)
+    assert "Traceback" not in "".join(capfd.readouterr())
+
+
+def test_it_steps_back_from_a_failed_adjoint(optimiser, monkeypatch):
+    problem = constrained_problem()
+    unbroken = Recorder().run(optimiser, problem, start_of(problem))
+    gradients, calls = problem.physics.gradients, itertools.count(1)
+
+    def failing_once(density):
+        if next(calls) == 5:
+            raise AdjointError("no convergence")
+        return gradients(density)
+
+    monkeypatch.setattr(problem.physics, "gradients", failing_once)
+    recorder = Recorder()
+    outcome = recorder.run(optimiser, problem, start_of(problem))
+    assert (recorder.failures, outcome.ending) == (1, "converged")
     assert outcome.point.objective == pytest.approx(unbroken.point.objective, abs=0.01)
 
 

@@ -33,8 +33,8 @@ def snopt(name, options=None):
 @pytest.mark.parametrize(
     ("version", "make", "cause"),
     [
-        ("2.13.1", snopt, "is 2.13.1, and foamopt needs 2.14.1 or later"),
-        ("2.10.2", Mock(side_effect=Exception("no module")), "needs 2.14.1"),
+        ("2.11.3", snopt, "is 2.11.3, and foamopt needs 2.13.0 or later"),
+        ("2.10.2", Mock(side_effect=Exception("no module")), "needs 2.13.0"),
         ("2.15.1", Mock(side_effect=ValueError("numpy.dtype size changed")), "numpy.dtype size changed"),
     ],
 )
