@@ -7,18 +7,21 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
+from pathlib import Path
 from typing import Literal
 
-from foamopt.cluster.allocation import current_allocation
-from foamopt.errors import PrerequisiteError
+from foamopt.cluster.allocation import current_allocation, spans_nodes
+from foamopt.errors import CaseError, FoamoptError, Interrupted, OptimiserError, PrerequisiteError
 from foamopt.foam import mpi
 from foamopt.foam.build import APPLICATIONS, build, build_folder, check_build_tools, is_built
 from foamopt.foam.installation import Installation, find_installation
-from foamopt.resources import cache_folder
+from foamopt.foam.launch import ending_applications
+from foamopt.resources import TEMPLATES, cache_folder
 from foamopt.version import __version__
 
 log = logging.getLogger("foamopt")
@@ -36,9 +39,13 @@ class Finding:
         return f"{self.state:<8} {self.subject:<12} {self.detail}"
 
 
-def doctor() -> list[Finding]:
-    """Examine everything that foamopt needs or can use."""
-    return [*_python(), *_openfoam(), _optimisers(), _batch_system()]
+def doctor(*, optimisers: bool = False) -> list[Finding]:
+    """Examine everything that foamopt needs or can use.
+
+    With `optimisers`, each one that is installed also solves a small problem with a known optimum.
+    """
+    trials = [_trial_of("SLP"), _trial_of("IPOPT"), _trial_of("SNOPT")] if optimisers else []
+    return [*_python(), *_openfoam(), _optimisers(), *trials, _batch_system()]
 
 
 def _python() -> Iterator[Finding]:
@@ -63,20 +70,22 @@ def _openfoam() -> Iterator[Finding]:
     except PrerequisiteError as error:
         yield Finding("OpenFOAM", "missing", str(error))
         return
-    if absent := [name for name in _UTILITIES if not shutil.which(name)]:
-        cure = f"source {installation.project}/etc/bashrc" if installation.sourced else "add /usr/bin to it"
+    if absent := [name for name in _UTILITIES if not installation.has_program(name)]:
+        cure = {
+            "sourced": f"source {installation.project}/etc/bashrc",
+            "conda-forge": "make the conda environment again",
+            "Debian": "add /usr/bin to it",
+        }[installation.origin]
         yield Finding("OpenFOAM", "missing", f"the PATH lacks {', '.join(absent)}: {cure}")
     else:
-        origin = "sourced" if installation.sourced else "Debian's package"
+        origin = "sourced" if installation.origin == "sourced" else f"{installation.origin}'s package"
         yield Finding("OpenFOAM", "ok", f"{installation.version}, {origin} ({installation.project})")
     try:
-        yield _solvers(installation)
+        solvers = _solvers(installation)
     except PrerequisiteError as error:
-        yield Finding("solvers", "missing", str(error))
-    try:
-        yield Finding("MPI", "ok", " ".join(mpi.launcher(installation.environment)))
-    except PrerequisiteError as error:
-        yield Finding("MPI", "note", str(error))
+        solvers = Finding("solvers", "missing", str(error))
+    yield solvers
+    yield _mpi(installation, is_runnable=solvers.state == "ok")
 
 
 def _solvers(installation: Installation) -> Finding:
@@ -104,12 +113,64 @@ def _solvers(installation: Installation) -> Finding:
     return Finding("solvers", "ok", f"built; to run them by hand, source {toolchain.env_file}")
 
 
+def _mpi(installation: Installation, *, is_runnable: bool) -> Finding:
+    try:
+        launcher = " ".join(mpi.launcher(installation.environment))
+    except PrerequisiteError as error:
+        return Finding("MPI", "note", str(error))
+    if not is_runnable:
+        return Finding(
+            "MPI", "note", f"{launcher} was found, but cannot be tried until the solvers are built"
+        )
+    try:
+        _solve_on_two_ranks()
+    except Interrupted:
+        raise
+    except (FoamoptError, OSError) as error:
+        cause = " ".join(str(error).partition("\nThe log is")[0].split()).rstrip(".")
+        cure = "Use --np 1, or set FOAMOPT_LAUNCHER to the mpirun of the MPI that OpenFOAM was built with."
+        return Finding("MPI", "note", f"two ranks do not run with {launcher}: {cause}. {cure}")
+    return Finding("MPI", "ok", f"{launcher} ran richardsFoam on two ranks")
+
+
+@ending_applications()
+def _solve_on_two_ranks() -> None:
+    """Only a real solve shows a dummy libPstream, or the launcher of another MPI."""
+    from foamopt.evaluator import Evaluator
+    from foamopt.loading import load_case
+
+    # Another node sees the cache, but not this one's temporary folder.
+    with tempfile.TemporaryDirectory(
+        prefix="doctor-", dir=cache_folder() if spans_nodes() else None
+    ) as folder:
+        Evaluator(load_case(TEMPLATES / "doctor"), folder, cores=2).simulate()
+
+
 def _optimisers() -> Finding:
     from foamopt.optimise.choice import is_installed, why_unusable
 
     if optional := [name for name in ("SNOPT", "IPOPT") if is_installed(name)]:
-        return Finding("optimisers", "ok", ", ".join(["SLP", *optional]))
+        untried = "; foamopt was never tested with SNOPT: run `foamopt doctor --optimisers`"
+        return Finding("optimisers", "ok", ", ".join(["SLP", *optional]) + untried * ("SNOPT" in optional))
     return Finding("optimisers", "note", f"SLP only, as {why_unusable('IPOPT')}; see conda-forge")
+
+
+def _trial_of(name: Literal["SLP", "IPOPT", "SNOPT"]) -> Finding:
+    from foamopt.case.model import Optimiser
+    from foamopt.optimise.choice import choose_optimiser, why_unusable
+    from foamopt.optimise.known_problem import solve_known_problem
+
+    if name != "SLP" and (obstacle := why_unusable(name)):
+        return Finding(name, "note", f"not run, as {obstacle}")
+    folder = Path(tempfile.mkdtemp(prefix=f"foamopt-{name}-"))
+    try:
+        iterations = solve_known_problem(choose_optimiser(Optimiser(name), folder))
+    except (CaseError, OptimiserError) as error:
+        return Finding(
+            name, "missing", f"{error} Its files are kept in {folder}; use another optimiser.type."
+        )
+    shutil.rmtree(folder)
+    return Finding(name, "ok", f"found the known optimum of a small problem in {iterations} iterations")
 
 
 def _batch_system() -> Finding:
@@ -122,11 +183,13 @@ def _batch_system() -> Finding:
 
 
 def add_options(options: ArgumentParser) -> None:
-    """It has none."""
+    options.add_argument(
+        "--optimisers", action="store_true", help="solve a small known problem with each installed optimiser"
+    )
 
 
 def main(given: Namespace) -> None:
-    findings = doctor()
+    findings = doctor(optimisers=given.optimisers)
     for finding in findings:
         log.info("%s", finding)
     if missing := [finding.subject for finding in findings if finding.state == "missing"]:
