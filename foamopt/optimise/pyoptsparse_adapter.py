@@ -12,6 +12,7 @@ import numpy as np
 from foamopt.arrays import Floats
 from foamopt.errors import CaseError, OptimiserError, SolverError
 from foamopt.optimise.feasible import nearest_feasible
+from foamopt.optimise.interior_start import interior_start
 from foamopt.optimise.optimiser import MAX_FAILURES, Ending, Memory, Monitor, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Point, Problem
 from foamopt.optimise.replay import Replay
@@ -37,6 +38,7 @@ class PyOptSparse:
     name: Literal["SNOPT", "IPOPT"]
     folder: Path  # for the optimiser's own log and the replay
     options: Options = field(default_factory=dict)
+    pace = 3  # they take shorter steps than SLP, and must first learn the curvature
 
     @property
     def version(self) -> str:
@@ -44,7 +46,7 @@ class PyOptSparse:
 
         return f"pyoptsparse {pyoptsparse.__version__}"
 
-    def settings(self, size: int) -> dict[str, Any]:
+    def settings(self, size: int, barrier: float = 1.0) -> dict[str, Any]:
         """Our defaults for `size` variables, then the user's options. foamopt counts the iterations."""
         if self.name == "SNOPT":
             defaults: Options = {
@@ -64,8 +66,9 @@ class PyOptSparse:
         else:
             defaults = {
                 "hessian_approximation": "limited-memory",
-                "limited_memory_max_history": 30,
-                "mu_max": 0.01,  # a larger barrier would outweigh the pull of the layout
+                "mu_strategy": "monotone",  # the adaptive one collapses early, and the steps with it
+                "mu_init": barrier,
+                "barrier_tol_factor": 1e3,  # no barrier problem but the last is worth solving well
                 "nlp_scaling_method": "none",
                 "bound_relax_factor": 0.0,  # a density outside [0, 1] cannot be solved
                 "bound_push": 1e-4,
@@ -88,32 +91,24 @@ class PyOptSparse:
         return {**defaults, **self.options, **switches}
 
     def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
-        import baseclasses
-        import pyoptsparse
-        from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
+        begun = problem.evaluate(start)
+        session = _Session(problem, begun, Replay(self.folder / "replay", memory), monitor, self.name)
+        if self.name == "IPOPT":
+            inside = interior_start(problem, begun)
+            first, settings = inside.x, self.settings(len(start), inside.barrier)
+        else:
+            first, settings = start, self.settings(len(start))
+        for _ in range(MAX_FAILURES):
+            code, message = self._solve(_model(problem, first, session), session, settings)
+            if session.has_begun or session.stopped:
+                break
+            first = (first + start) / 2  # from its very first point, it has nowhere to step back to
 
-        session = _Session(problem, Replay(self.folder / "replay", memory), monitor, self.name)
-        # IPOPT would push a start on the bounds inwards, and so off the linear rows.
-        first = 0.99 * start + 0.01 * _mixture(problem, start) if self.name == "IPOPT" else start
-        try:
-            optimiser = pyoptsparse.OPT(self.name, options=self.settings(len(start)))
-            # Threads add up in an order that varies, and a replay needs the very same iterates.
-            with threadpool_limits(1):
-                solution = optimiser(_model(problem, first, session), sens=session.gradients)
-        except (TypeError, ValueError, baseclasses.utils.Error) as error:
-            raise CaseError(
-                f"system/optimisationDict: optimiser.options: {self.name} refuses one of "
-                f"{', '.join(self.options)}. Check the names, and write a real number with a decimal point."
-            ) from error
-        if session.error is not None:
-            raise session.error
-
-        code, message = _exit(solution.optInform)
         endings = [ending for ending, codes in _ENDINGS[self.name].items() if code in codes]
         ending = "stopped" if session.stopped else next(iter(endings), None)
-        if session.best is not None and ending == "infeasible" and session.best.violation <= FEASIBILITY:
-            ending = None
-        if ending is None or session.best is None:
+        if ending == "infeasible" and session.best.violation <= FEASIBILITY:
+            ending = "stalled"
+        if ending is None:
             raise OptimiserError(f"{self.name} failed: {message}. Its log is in {self.folder}.")
         if not session.stopped:
             level = logging.WARNING if ending == "stalled" else logging.INFO
@@ -125,19 +120,25 @@ class PyOptSparse:
         shutil.rmtree(self.folder / "replay", ignore_errors=True)
         return {}
 
+    def _solve(self, model: Any, session: "_Session", settings: Options) -> tuple[int, str]:
+        """Run the optimiser, and return its exit code and its message."""
+        import baseclasses
+        import pyoptsparse
+        from threadpoolctl import threadpool_limits
 
-def _exit(inform: Any) -> tuple[int, str]:
-    """Read the optimiser's exit code and its message, which pyoptsparse 2.13 gives as a dictionary."""
-    return (inform["value"], inform["text"]) if isinstance(inform, dict) else (inform.value, inform.message)
-
-
-def _mixture(problem: Problem, x: Floats) -> Floats:
-    """The same volumes spread evenly, or equal shares if volumes are free. It meets every linear row."""
-    variables = problem.variables
-    if any(rows.name == "volume" for rows in problem.rows):
-        mean = np.average(x.reshape(len(variables.weights), -1), axis=0, weights=variables.weights)
-        return np.tile(mean, len(variables.weights))
-    return np.full(len(x), 1 / variables.placed)
+        try:
+            # Threads add up in an order that varies, and a replay needs the very same iterates.
+            with threadpool_limits(1):
+                end = pyoptsparse.OPT(self.name, options=settings)(model, sens=session.gradients).optInform
+        except (TypeError, ValueError, baseclasses.utils.Error) as error:
+            raise CaseError(
+                f"system/optimisationDict: optimiser.options: {self.name} refuses one of "
+                f"{', '.join(self.options)}. Check the names, and write a real number with a decimal point."
+            ) from error
+        if session.error is not None:
+            raise session.error
+        # pyoptsparse 2.13 gives a dictionary.
+        return (end["value"], end["text"]) if isinstance(end, dict) else (end.value, end.message)
 
 
 def _model(problem: Problem, first: Floats, session: "_Session") -> Any:
@@ -165,7 +166,7 @@ def _model(problem: Problem, first: Floats, session: "_Session") -> Any:
 class _Session:
     """The two callbacks. No exception may cross the optimiser's own code, so one is kept for later."""
 
-    def __init__(self, problem: Problem, replay: Replay, monitor: Monitor, name: str) -> None:
+    def __init__(self, problem: Problem, start: Point, replay: Replay, monitor: Monitor, name: str) -> None:
         self._problem, self._replay, self._monitor = problem, replay, monitor
         # IPOPT knows an undefined point by its NaN. Given the flag, pyoptsparse 2.13 fails on NumPy 2.
         self._undefined = 0 if name == "IPOPT" else _UNDEFINED
@@ -173,7 +174,8 @@ class _Session:
         self._differentiates_at_once = name == "IPOPT"
         self._point: Point | None = None
         self._failures = 0
-        self.best: Point | None = None
+        self.has_begun = False
+        self.best = start  # so that a stage of a few iterations never ends worse than it began
         self.stopped = False
         self.error: BaseException | None = None
 
@@ -198,14 +200,14 @@ class _Session:
 
     def _solve(self, x: Floats) -> bool:
         is_new = self._replay.advance()
-        if is_new and self.best is not None and not self._monitor.allows_another():
+        if is_new and not self._monitor.allows_another():
             self.stopped = True
             return False
         point = self._point = self._replay.point(self._problem, x, self._differentiates_at_once)
         if point is None:
             return False
-        self._failures = 0
-        if is_best := self.best is None or self._rank(point) < self._rank(self.best):
+        self._failures, self.has_begun = 0, True
+        if is_best := self._rank(point) < self._rank(self.best):
             self.best = point
         if is_new:
             self._monitor.solved(point, accepted=is_best)
@@ -223,7 +225,7 @@ class _Session:
             except SolverError as error:
                 self._monitor.failed(error)
                 self._failures += 1
-                if self._failures == MAX_FAILURES or self.best is None:
+                if self._failures == MAX_FAILURES:
                     raise
         except BaseException as error:
             self.error = error
