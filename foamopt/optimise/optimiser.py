@@ -42,6 +42,10 @@ class Optimiser(Protocol):
     @property
     def version(self) -> str: ...
 
+    @property
+    def pace(self) -> int:
+        """The iterations that it needs for the progress of one of SLP's. Budgets of stages grow by this."""
+
     def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
         """Minimise from a start that meets the linear rows.
 

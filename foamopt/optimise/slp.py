@@ -34,6 +34,7 @@ class SLP:
     move_limit: float = 0.3
     tolerance: float = 2e-4
     name = "SLP"
+    pace = 1
 
     @property
     def version(self) -> str:

@@ -22,8 +22,9 @@ class Swaps:
     """
 
     mixed: Floats  # the variables of that design
-    name = "swaps"
+    name = "whole-cell swaps"
     version = "HiGHS"
+    pace = 1
 
     def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
         variables = problem.variables

@@ -17,7 +17,6 @@ from foamopt.design.grayness import MARGIN, grayness
 from foamopt.errors import OptimiserError, SolverError
 from foamopt.optimise.optimiser import Optimiser, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
-from foamopt.optimise.slp import SLP
 from foamopt.optimise.swaps import Swaps
 
 log = logging.getLogger("foamopt")
@@ -92,12 +91,16 @@ class Course:
         return self._stages[self.state.stage]
 
     def _stage_is_spent(self) -> bool:
-        allowed = self._stage.iterations
-        if self._stage.gives_way and self.state.iterations >= _PATIENCE and (best := self.state.best):
+        allowed, pace = self._stage.iterations, self._optimiser_of(self._stage).pace
+        if self._stage.gives_way and self.state.iterations >= pace * _PATIENCE and (best := self.state.best):
             is_sound = all(limit.excess(best["values"][limit.name]) <= 0 for limit in self._flow_limits)
             shares = self._formulation.variables.shares(best["density"])
             return is_sound and bool(grayness(self._formulation.variables, shares).max() > _HAZE)
-        return allowed is not None and self.state.stage_iterations >= allowed
+        if allowed is None:
+            return False
+        # A slower optimiser gets more, but not so many that the limit would cut off the later stages.
+        share = self._formulation.settings.optimiser.max_iterations // len(self._stages)
+        return self.state.stage_iterations >= min(pace * allowed, max(allowed, share))
 
     def _problem(self, stage: Stage, scale: float | None = None) -> Problem:
         limits = self._flow_limits
@@ -155,6 +158,7 @@ class Course:
                     changes["stage"] = len(stages)  # it gave way, and sharpening a haze would be in vain
         record = {
             "name": stage.name,
+            "method": self._optimiser_of(stage).name,
             "iterations": state.stage_iterations,
             "objective": best["values"]["objective"],
             "ending": outcome.ending,
@@ -165,9 +169,7 @@ class Course:
     def _optimiser_of(self, stage: Stage) -> Optimiser:
         if stage.swaps_cells and self.state.optimised is not None:
             return Swaps(self._formulation.variables.of(self.state.optimised["density"]))
-        # Only SLP can take a few short steps from a design that lies on its bounds.
-        is_short = stage.gray_penalty or stage.is_further or stage.is_last_mixed
-        return SLP() if is_short and not isinstance(self._optimiser, SLP) else self._optimiser
+        return self._optimiser
 
     def _has_moved_far(self, held: Point, fresh: Response) -> bool:
         """Do the stage's time steps, or its scale, no longer suit the design that it ended on?"""
