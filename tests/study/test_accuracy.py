@@ -8,6 +8,8 @@ from benchmarks.writing import gardner, phase, soil, write_case
 from foamopt.accuracy.extrapolation import from_halvings, from_three_meshes
 from foamopt.cli import main
 from foamopt.errors import InputError, Interrupted
+from foamopt.optimise.choice import is_installed
+from foamopt.optimise.slp import SLP
 from foamopt.results.checkpoint import Checkpoint
 
 SOILS = soil("sand", 0, 0.4, 1, gardner(1)) + soil("silt", 0, 0.4, 0.3, gardner(1))
@@ -178,3 +180,29 @@ def test_an_accuracy_resolves_such_a_front(tmp_path):
     # Gardner's soil has the constant diffusivity K0 / (alpha (theta_s - theta_r)).
     uptake = 2 * 0.3 * np.sqrt(1e-3 / (10 * 0.3) * 0.1 / np.pi)
     assert abs(estimate["value"] - 0.4 - uptake) <= estimate["error"] < 0.3 * uptake
+
+
+@pytest.mark.parametrize("optimiser", ["SLP", "IPOPT"])
+def test_the_named_optimiser_runs_every_continuous_stage_and_is_credited_with_no_other(
+    tmp_path, monkeypatch, caplog, optimiser
+):
+    if optimiser != "SLP":
+        if not is_installed(optimiser):
+            pytest.skip(f"pyoptsparse with {optimiser} is not installed")
+        monkeypatch.delattr(SLP, "minimise")
+    caplog.set_level("INFO", "foamopt")
+    design = DESIGN % "most { type inflow; patch inlet; max 0.7; }"
+    case = square(tmp_path, design.replace("SLP; starts 1", f"{optimiser}; starts 2"))
+    results = foamopt.run(case, accuracy=0.01)
+    methods = results.summary["methods"]
+
+    assert {"optimise", "start 2", "finer mesh"} <= set(methods.pop(optimiser))
+    assert methods == {
+        "enumeration": ["sketches"],
+        "whole-cell swaps": ["repair"],
+        "whole-cell search": ["cells"],
+    }
+    assert {stage["method"] for stage in results.summary["stages"]} - {"whole-cell swaps"} == {optimiser}
+    assert "whole-cell search in cells" in caplog.text
+    foamopt.write_report(case)
+    assert "<dd>whole-cell search</dd>" in (results.folder / "report.html").read_text()

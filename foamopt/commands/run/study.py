@@ -15,6 +15,7 @@ from foamopt.arrays import Floats
 from foamopt.case.model import MODEL, Case
 from foamopt.commands.run.campaign import Campaign
 from foamopt.commands.run.formulation import Formulation
+from foamopt.commands.run.methods import methods
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.refiner import NextLevel, assess
@@ -212,6 +213,7 @@ class Study:
             "stages": state.stages,
             "evaluations": self._solves,
             "optimiser": self._optimiser.name,
+            "methods": methods(state, self._settings, self._optimiser.name),
             "versions": {"optimiser": f"{self._optimiser.name} ({self._optimiser.version})"},
         }
 

@@ -54,6 +54,8 @@ def tell(results: Results) -> None:
             summary["iterations"],
             summary["evaluations"],
         )
+    if methods := summary.get("methods"):
+        log.info("Methods: %s", "; ".join(f"{name} in {', '.join(ran)}" for name, ran in methods.items()))
     figures = ", ".join(f"{name} {value:.6g}" for name, value in summary["objective"].items())
     log.info("Objective%s: %s", _unit(summary, "objective", ", in ", unit), figures)
     for line in describe(summary["converged"]) if "converged" in summary else ():
