@@ -28,7 +28,7 @@ def variation(seed: int) -> foamopt.Case:
         "flowDict.domain.subdivide.zMax": "(2)",
         "flowDict.patches.inlet.box": f"({12.5 - x} {5 - y} 0) ({12.5 + x} {5 + y} 0)",
         "flowDict.phases.discharge.duration": f"{random.uniform(2, 16):.1f}",
-        "flowDict.gravity": random.choice(["on", "off"]),
+        "flowDict.gravity": str(random.choice(["on", "off"])),
         "materialProperties.materials.A.K0": f"{random.uniform(1, 4):.2f}",
         "materialProperties.materials.C.K0": f"{random.uniform(0.05, 0.3):.2f}",
         "optimisationDict.optimiser": "{ type SLP; starts 1; maxIterations 8; }",
