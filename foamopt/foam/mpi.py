@@ -52,7 +52,7 @@ def forwarded(environment: Mapping[str, str]) -> list[str]:
 
 
 def settings() -> dict[str, str]:
-    """Defaults for Open MPI 4 (OMPI_) and 5 (PRTE_), as variables, which any other MPI ignores."""
+    """Defaults for Open MPI 4 (OMPI_) and 5 (PRTE_) and for MPICH (HYDRA_), which any other MPI ignores."""
     variables = {
         # Open MPI counts neither hardware threads nor the cores of a single Slurm task as slots.
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
@@ -73,4 +73,6 @@ def settings() -> dict[str, str]:
         variables |= {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "PMIX_MCA_gds": "hash"}
         # A waiting rank must not spin on a core that another needs, as on a busy or oversubscribed machine.
         variables["OMPI_MCA_mpi_yield_when_idle"] = "1"
+        # In a Slurm job MPICH would start a job step, which waits for the cores of an application that stays.
+        variables["HYDRA_LAUNCHER"] = "fork"
     return variables

@@ -56,9 +56,8 @@ def test_a_pbs_node_file_spreads_the_ranks_over_a_remote_shell(pad, tmp_path):
         remote = f'shift; cd /; exec {shlex.join(second.enter)} env -i PATH=/usr/bin:/bin HOME=/ sh -c "$*"'
         write_program(tmp_path / "remote", remote)
         job = ["PBS_JOBID=7", f"PBS_NODEFILE={tmp_path / 'nodes'}"]
-        job += [
-            f"{name}={tmp_path / 'remote'}" for name in ("OMPI_MCA_plm_rsh_agent", "PRTE_MCA_plm_ssh_agent")
-        ]
+        agents = ("OMPI_MCA_plm_rsh_agent", "PRTE_MCA_plm_ssh_agent", "HYDRA_LAUNCHER_EXEC")
+        job += ["HYDRA_LAUNCHER=rsh", *(f"{name}={tmp_path / 'remote'}" for name in agents)]
         done = pad.call("run", prefix=[*first.enter, "env", *job])
     assert done.returncode == 0, done.stderr
     assert_the_design_of_one_node(pad, tmp_path)
