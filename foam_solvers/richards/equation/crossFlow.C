@@ -37,83 +37,110 @@ sloped crossFlow::supply
 }
 
 
-void crossFlow::fit(skewedCell& one, const wetMatrix& matrix)
+bool crossFlow::observe(const skewedCell& one)
 {
-    symmTensor normal(Zero);
-    vector moment(Zero);
-
+    bool hasChanged = false;
     for (label i = one.start; i < one.end; ++i)
     {
         side& face = sides_[i];
-        face.fitted = face.weight;
+        scalar t = 0, fitted = face.weight;
+        face.inflow = 0;
 
         if (face.index >= 0)
         {
             const linkState& state = links_[face.index];
-            face.t = face.way > 0 ? state.share.value : 1 - state.share.value;
+            t = face.way > 0 ? state.share.value : 1 - state.share.value;
             face.inflow = face.way*state.flow;
         }
         else if (openingOf(face) >= 0)
         {
             const faceInflow& flow = twoPoint_[openingOf(face)];
-            face.t = flow.by == faceInflow::head && !flow.switches;
+            t = flow.by == faceInflow::head && !flow.switches;
             face.inflow = flow.value;
-            face.fitted *= flow.switches ? switchingWeight : 1;
+            fitted *= flow.switches ? switchingWeight : 1;
         }
-        else
+        else if (openingOf(face) == underPond)
         {
-            face.t = 0;
-            face.inflow = 0;
-            face.fitted *= openingOf(face) == underPond ? pondWeight : 1;
+            fitted *= pondWeight;
         }
 
-        const vector row = face.row();
-        normal += face.fitted*sqr(row);
-        moment += face.fitted*face.inflow/(face.area*face.kappa)*row;
+        hasChanged |= t != face.t || fitted != face.fitted;
+        face.t = t;
+        face.fitted = fitted;
+    }
+    return hasChanged;
+}
+
+
+void crossFlow::invert(skewedCell& one)
+{
+    symmTensor normal(one.ofWalls);
+    for (label i = one.start; i < one.end; ++i)
+    {
+        normal += sides_[i].fitted*sqr(sides_[i].row());
     }
 
-    const scalar size = tr(normal);
-    one.inverse = inv(normal/size + 1e-14*symmTensor::I)/size;
-    one.p = one.inverse & moment;
-    one.byOwn = Zero;
+    const scalar perSize = 1/tr(normal);
+    one.inverse = inv(normal*perSize + 1e-14*symmTensor::I)*perSize;
 
     for (label i = one.start; i < one.end; ++i)
     {
         side& face = sides_[i];
-        const vector row = face.row();
-        const vector byInflow =
-            face.fitted/(face.area*face.kappa)*(one.inverse & row);
+        face.byInflow = face.fitted*face.perFlow*(one.inverse & face.row());
+    }
+}
 
+
+void crossFlow::fit(skewedCell& one, const wetMatrix& matrix)
+{
+    // Within one material, and in saturated ground, the shares stay as they are
+    if (observe(one))
+    {
+        invert(one);
+    }
+
+    vector p(Zero), byOwn(Zero);
+    for (label i = one.start; i < one.end; ++i)
+    {
+        p += sides_[i].inflow*sides_[i].byInflow;
+    }
+
+    const scalar perTime = 1/time_;
+    for (label i = one.start; i < one.end; ++i)
+    {
+        const side& face = sides_[i];
         if (face.index < 0)
         {
             if (openingOf(face) >= 0)
             {
-                one.byOwn += twoPoint_[openingOf(face)].slope*byInflow;
+                byOwn += twoPoint_[openingOf(face)].slope*face.byInflow;
             }
             continue;
         }
 
         linkState& state = links_[face.index];
-        vector byOwner = face.way*matrix.byOwn[state.place]/time_*byInflow;
-        vector byNeighbour = face.way*matrix.byNei[state.place]/time_*byInflow;
+        const bool owns = face.way > 0;
+        const scalar byOwner = face.way*perTime*matrix.byOwn[state.place];
+        const scalar byNeighbour = face.way*perTime*matrix.byNei[state.place];
+        vector byOther = (owns ? byNeighbour : byOwner)*face.byInflow;
+        byOwn += (owns ? byOwner : byNeighbour)*face.byInflow;
 
         if (state.share.byOwn != 0 || state.share.byNei != 0)
         {
-            const vector turn = face.reach - face.nu;
-            const scalar misfit =
-                face.inflow/(face.area*face.kappa) - (row & one.p);
+            const vector row = face.row(), turn = face.reach - face.nu;
+            const scalar misfit = face.inflow*face.perFlow - (row & p);
             const vector byShare =
-                face.way*face.fitted
-               *(one.inverse & (misfit*turn - (turn & one.p)*row));
+                face.way*face.fitted*(one.inverse & (misfit*turn - (turn & p)*row));
 
-            byOwner += state.share.byOwn*byShare;
-            byNeighbour += state.share.byNei*byShare;
+            byOwn += (owns ? state.share.byOwn : state.share.byNei)*byShare;
+            byOther += (owns ? state.share.byNei : state.share.byOwn)*byShare;
         }
 
-        one.byOwn += face.way > 0 ? byOwner : byNeighbour;
-        slopes_[i].byOther = face.way > 0 ? byNeighbour : byOwner;
-        (face.way > 0 ? state.ownMissed : state.neiMissed) = face.missed(one.p);
+        slopes_[i].byOther = byOther;
+        (owns ? state.ownMissed : state.neiMissed) = face.missed(p);
     }
+    one.p = p;
+    one.byOwn = byOwn;
 }
 
 
@@ -135,7 +162,7 @@ void crossFlow::correctLinks(scalarList& inflow, wetMatrix& matrix)
 
         const scalar t = state.share.value;
         const scalar cross = (1 - t)*state.neiMissed - t*state.ownMissed;
-        const scalar area = mag(graph_.mesh().faceAreas()[graph_.face(index)]);
+        const scalar area = state.area;
 
         const outflowLimit limited
         (
@@ -190,7 +217,7 @@ void crossFlow::correctBoundary(const bool exact, UList<openFace>& open)
             continue;
         }
 
-        one.toOwn = Zero;
+        vector toOwn(Zero);
         for (label i = one.start; i < one.end; ++i)
         {
             side& face = sides_[i];
@@ -211,10 +238,11 @@ void crossFlow::correctBoundary(const bool exact, UList<openFace>& open)
                 );
             }
 
-            slopes_[i].toOther =
-                time_*effect(face, open)*face.area*face.kappa*face.lean;
-            one.toOwn -= slopes_[i].toOther;
+            const vector toOther = time_*effect(face, open)*face.lean;
+            slopes_[i].toOther = toOther;
+            toOwn -= toOther;
         }
+        one.toOwn = toOwn;
     }
 }
 
@@ -244,18 +272,6 @@ void crossFlow::correct
     {
         opening_[open[i].face->face - graph_.mesh().nInternalFaces()] = i;
         twoPoint_[i] = open[i].flow;
-    }
-
-    forAll(region_.links(), i)
-    {
-        const label index = region_.linkIndices()[i];
-        linkState& state = links_[index];
-
-        if (state.skewed)
-        {
-            const twoSided share = scheme_.ownShare(region_.links()[i], index);
-            state.share = exact ? share : twoSided{share.value, 0, 0};
-        }
     }
 
     forAll(supply_, cell)

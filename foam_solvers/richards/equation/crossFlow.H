@@ -46,19 +46,21 @@ class crossFlow : public wideCoupling
         scalar area;
         scalar weight;  // in the fit
         scalar kappa;
-        scalar beyond;  // b/a
+        scalar perFlow; // 1/(area*kappa)
+        scalar beyond;  // b/a, over the kappa beyond
         vector normal;
-        vector nu;
-        vector lean;    // d/(a + b) - nu
+        vector nu, nuBeyond;
+        vector lean;    // area*kappa*(d/(a + b) - nu)
         vector reach;   // (d - b*nuBeyond)/a
 
         // As of the last assembly
         scalar t;
         scalar inflow;  // two-point [m3/s]
         scalar fitted;  // the weight in force
+        vector byInflow;// the derivative of p
 
         vector row() const { return nu + t*(reach - nu); }
-        scalar missed(const vector& p) const { return area*kappa*(p & lean); }
+        scalar missed(const vector& p) const { return p & lean; }
     };
 
     //- All that a product reads of a side. Apart, it is four times as compact.
@@ -72,7 +74,10 @@ class crossFlow : public wideCoupling
     struct skewedCell
     {
         label cell;
-        label start, end;   // of its sides
+
+        //- Of its sides: links, faces that may open, and from end on the walls
+        label start, end, wallsEnd;
+        symmTensor ofWalls; // their part of the fit's normal equations
 
         // As of the last assembly
         symmTensor inverse; // of the fit's normal equations
@@ -85,6 +90,7 @@ class crossFlow : public wideCoupling
     {
         label place;    // among the region's links
         bool skewed;
+        scalar area;
         scalar flow;    // two-point
         scalar cross;   // what is added to it
         twoSided share; // of the owner
@@ -138,6 +144,10 @@ class crossFlow : public wideCoupling
     //  drying curve and unblocked [m/s]
     sloped supply(const label cell, const material&, const curvePoint&) const;
 
+    //- Take the sides' flows. Returns whether their shares or weights have changed.
+    bool observe(const skewedCell& one);
+
+    void invert(skewedCell& one);
     void fit(skewedCell& one, const wetMatrix& matrix);
     void correctLinks(scalarList& inflow, wetMatrix& matrix);
     void correctBoundary(const bool exact, UList<openFace>& open);
@@ -164,11 +174,13 @@ public:
         const wetRegion& region
     );
 
-    //- Take the two-point flow of the region's link at this place
-    void note(const label index, const label place, const scalar flow)
+    //- Take the two-point flow of the region's link at this place, and the share
+    //  of its resistance that lies in the owner
+    void note(label index, label place, const scalar flow, const twoSided& share)
     {
         links_[index].place = place;
         links_[index].flow = flow;
+        links_[index].share = share;
     }
 
     //- Correct what two-point flows have assembled. Collective.

@@ -1,5 +1,6 @@
 #include "crossFlow.H"
 #include "polyMesh.H"
+#include "tensor.H"
 
 namespace Foam
 {
@@ -53,7 +54,6 @@ void crossFlow::pullBack
 ) const
 {
     const porousMedium& medium = at_.medium;
-    const label n = medium.materials().size();
 
     const List<linkWorth> ofLinks(links);
     const scalarList ofFaces(faces);
@@ -71,8 +71,7 @@ void crossFlow::pullBack
             const scalar worth = ofLinks[i].flow;
 
             bySupply[state.by.supply < 0 ? face.own : face.nei] +=
-                worth*state.by.supply
-               *mag(graph_.mesh().faceAreas()[graph_.face(index)]);
+                worth*state.by.supply*state.area;
 
             links[i] =
             {
@@ -122,29 +121,9 @@ void crossFlow::pullBack
            *effect(face, open);
     };
 
-    const auto addByTensor = [&]
-    (
-        const label cell,
-        const vector& normal,
-        const scalar byKappa,
-        const vector& byNu
-    )
-    {
-        const vector mixed = medium.K0(cell) & normal;
-        const scalar kappa = normal & mixed;
-
-        for (label i = 0; i < n; ++i)
-        {
-            const vector own = medium.materials()[i].K0() & normal;
-
-            at_.mix.byDensity(sensitivity, cell)[i] +=
-                byKappa*(normal & own)
-              + (byNu & (own - (normal & own)/kappa*mixed))/kappa;
-        }
-    };
-
     // Through each cell's fit. Without anisotropy, K0 drops out of it.
     const bool isotropic = medium.isotropic();
+    List<symmTensor> byK0(isotropic ? 0 : supply_.size(), Zero);
 
     for (const skewedCell& one : cells_)
     {
@@ -157,14 +136,14 @@ void crossFlow::pullBack
         for (label i = one.start; i < one.end; ++i)
         {
             const side& face = sides_[i];
-            byP += worthOfMissed(face)*face.area*face.kappa*face.lean;
+            byP += worthOfMissed(face)*face.lean;
         }
         const vector byMoment = one.inverse & byP;
 
-        for (label i = one.start; i < one.end; ++i)
+        for (label i = one.start; i < (isotropic ? one.end : one.wallsEnd); ++i)
         {
             const side& face = sides_[i];
-            const scalar perFlow = 1/(face.area*face.kappa);
+            const scalar perFlow = face.perFlow;
             const vector row = face.row();
             const scalar byValue = face.fitted*(byMoment & row);
             const vector byRow =
@@ -192,17 +171,31 @@ void crossFlow::pullBack
             if (!isotropic)
             {
                 const scalar byMissed = worthOfMissed(face);
+                const scalar perKappa = face.area*perFlow;
+                const vector byNu =
+                    (1 - face.t)*byRow - byMissed*face.area*face.kappa*one.p;
+                const scalar byKappa =
+                    byMissed*face.missed(one.p) - byValue*(row & one.p);
 
-                addByTensor
-                (
-                    one.cell,
-                    face.normal,
-                    (byMissed*face.missed(one.p) - byValue*(row & one.p))
-                   /face.kappa,
-                    (1 - face.t)*byRow - byMissed/perFlow*one.p
-                );
-                addByTensor(face.other, face.normal, 0, -face.t*face.beyond*byRow);
+                // kappa is n.K0.n, and nu is K0.n/kappa
+                const vector& n = face.normal;
+                byK0[one.cell] +=
+                    symm(perKappa*(byNu + (byKappa - (byNu & face.nu))*n)*n);
+                if (face.index >= 0)
+                {
+                    const vector byFar = -face.t*face.beyond*byRow;
+                    byK0[face.other] += symm((byFar - (byFar & face.nuBeyond)*n)*n);
+                }
             }
+        }
+    }
+
+    forAll(byK0, cell)
+    {
+        forAll(medium.materials(), i)
+        {
+            at_.mix.byDensity(sensitivity, cell)[i] +=
+                byK0[cell] && medium.materials()[i].K0();
         }
     }
 }

@@ -45,10 +45,14 @@ crossFlow::side crossFlow::linkSide
 
     one.kappa = one.normal & K0 & one.normal;
     one.weight = one.area*one.kappa*max(a, 0.05*distance);
-    one.beyond = distance/a - 1;
+    one.perFlow = 1/(one.area*one.kappa);
     one.nu = conormal(K0, one.normal);
-    one.lean = d/distance - one.nu;
-    one.reach = d/a - one.beyond*conormal(at_.medium.K0(other), one.normal);
+    one.lean = one.area*one.kappa*(d/distance - one.nu);
+
+    const symmTensor beyond = at_.medium.K0(other);
+    one.nuBeyond = conormal(beyond, one.normal);
+    one.beyond = (distance/a - 1)/(one.normal & beyond & one.normal);
+    one.reach = d/a - (distance/a - 1)*one.nuBeyond;
 
     return one;
 }
@@ -71,8 +75,9 @@ crossFlow::side crossFlow::boundarySide(const label face) const
 
     one.kappa = one.normal & K0 & one.normal;
     one.weight = one.area*one.kappa*a;
+    one.perFlow = 1/(one.area*one.kappa);
     one.nu = conormal(K0, one.normal);
-    one.lean = r/a - one.nu;
+    one.lean = one.area*one.kappa*(r/a - one.nu);
     one.reach = r/a;
 
     return one;
@@ -82,9 +87,10 @@ crossFlow::side crossFlow::boundarySide(const label face) const
 bool crossFlow::leans(const side& one) const
 {
     // The sensitivities must know what another material would do
+    const vector way = one.lean*one.perFlow + one.nu;
     for (const material& any : at_.medium.materials())
     {
-        if (mag(one.lean + one.nu - conormal(any.K0(), one.normal)) > leastLean)
+        if (mag(way - conormal(any.K0(), one.normal)) > leastLean)
         {
             return true;
         }
@@ -155,8 +161,22 @@ crossFlow::crossFlow
         );
         for (const label face : walls[cell])
         {
-            sides_.append(boundarySide(face));
-            skewed = skewed || (opens.test(face) && leans(sides_.last()));
+            if (opens.test(face))
+            {
+                sides_.append(boundarySide(face));
+                skewed = skewed || leans(sides_.last());
+            }
+        }
+        const label end = sides_.size();
+        symmTensor ofWalls(Zero);
+        for (const label face : walls[cell])
+        {
+            if (!opens.test(face))
+            {
+                sides_.append(boundarySide(face));
+                sides_.last().fitted = sides_.last().weight;
+                ofWalls += sides_.last().weight*sqr(sides_.last().nu);
+            }
         }
 
         for (label i = start; i < sides_.size(); ++i)
@@ -179,7 +199,10 @@ crossFlow::crossFlow
         {
             cells_.append
             (
-                skewedCell{cell, start, sides_.size(), Zero, Zero, Zero, Zero}
+                skewedCell
+                {
+                    cell, start, end, sides_.size(), ofWalls, Zero, Zero, Zero, Zero
+                }
             );
         }
         else
@@ -195,6 +218,10 @@ crossFlow::crossFlow
     }
 
     graph_.exchange(thinness_);
+    forAll(links_, index)
+    {
+        links_[index].area = mag(mesh.faceAreas()[graph_.face(index)]);
+    }
 
     const label firstGhostLink = links_.size() - graph_.nGhosts();
     scalarList skewedBeyond(graph_.nGhosts());

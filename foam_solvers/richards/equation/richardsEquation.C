@@ -226,14 +226,20 @@ void richardsEquation::assembleLinks(const scalar time, const bool exact)
     constexpr label size = faceScheme::batchSize;
     conduction batch[size];
     scalar flows[size];
+    twoSided shares[size];
     for (label first = 0; first < links.size(); first += size)
     {
         const SubList<link> part(links, min(label(size), links.size() - first), first);
         const label* indices = &region_.linkIndices()[first];
-        scheme.acrossEach(part, indices, batch);
+        for (label j = 0; cross_ && j < part.size(); ++j)
+        {
+            shares[j] = {1 - part[j].weight, 0, 0};
+        }
+        scheme.acrossEach(part, indices, batch, shares);
         for (label j = 0; !exact && j < part.size(); ++j)
         {
             batch[j] = {batch[j].K, -batch[j].K, batch[j].K};
+            shares[j].byOwn = shares[j].byNei = 0;
         }
 
         const link* __restrict__ faces = part.cdata();
@@ -250,7 +256,7 @@ void richardsEquation::assembleLinks(const scalar time, const bool exact)
         }
         for (label j = 0; cross_ && j < part.size(); ++j)
         {
-            cross_->note(indices[j], first + j, flows[j]);
+            cross_->note(indices[j], first + j, flows[j], shares[j]);
         }
     }
 }

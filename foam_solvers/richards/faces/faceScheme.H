@@ -96,24 +96,20 @@ public:
     //- Of a link, with its index in the graph
     virtual conduction across(const link& face, const label index) const = 0;
 
-    //- The same of up to batchSize links at once
+    //- The same of up to batchSize links at once. It also sets the share of the
+    //  resistance that lies in the owner, wherever that is not its share of the way.
     virtual void acrossEach
     (
         const UList<link>& faces,
         const label* indices,
-        conduction* through
+        conduction* through,
+        twoSided* ownShares
     ) const
     {
         forAll(faces, i)
         {
             through[i] = across(faces[i], indices[i]);
         }
-    }
-
-    //- The share of a link's resistance that lies in its owner
-    virtual twoSided ownShare(const link& face, const label) const
-    {
-        return {1 - face.weight, 0, 0};
     }
 
     //- K between two saturated cells, for flow from the owner or to it

@@ -113,7 +113,8 @@ public:
     (
         const UList<link>& faces,
         const label* indices,
-        conduction* __restrict__ through
+        conduction* __restrict__ through,
+        twoSided*
     ) const final
     {
         forAll(faces, i)

@@ -57,7 +57,7 @@ struct curvePoint
 
 
 //- The mean of a conductivity over the heads from one point to dh above it
-inline twoSided meanOverHeads
+__attribute__((always_inline)) inline twoSided meanOverHeads
 (
     const curvePoint& own,
     const curvePoint& nei,

@@ -16,10 +16,10 @@ addToRunTimeSelectionTable(faceScheme, series, context);
 series::series(const context& given)
 :
     faceScheme(given),
-    scale_(graph_.links().size(), Zero)
+    scale_(graph_.links().size(), Zero),
+    isotropic_(medium_.isotropic())
 {
     const label n = medium_.materials().size();
-    const bool isotropic = medium_.isotropic();
 
     forAll(scale_, index)
     {
@@ -34,7 +34,7 @@ series::series(const context& given)
         {
             continue;
         }
-        if (isotropic)
+        if (isotropic_)
         {
             scale_[index] = 1;
         }
@@ -48,9 +48,63 @@ series::series(const context& given)
 }
 
 
-conduction series::betweenMixtures(const link& face, const label index) const
+series::pair series::pairOf(const link& face, const label index) const
 {
+    const vector& normal = graph_.normals()[index];
+    const scalar h[2] = {state_[face.own].h, state_[face.nei].h};
+    const scalar *own = mix_.weights(face.own), *nei = mix_.weights(face.nei);
+    const bool dry[2] = {h[0] < suctionGrid::wettestHead, h[1] < suctionGrid::wettestHead};
+    const suctionGrid::position at[2] =
+    {
+        suctionGrid::position(dry[0] ? h[0] : -1), suctionGrid::position(dry[1] ? h[1] : -1)
+    };
+
+    // Both mixtures at both heads, from one look at each conductor's table
+    curvePoint ofOwn[2] = {}, ofNei[2] = {};
+    forAll(mix_.conductors(), i)
+    {
+        if (own[i] == 0 && nei[i] == 0)
+        {
+            continue;
+        }
+        const material& one = *mix_.conductors()[i];
+        const scalar K0 = isotropic_ ? one.K0().xx() : one.K0(normal);
+        for (label end = 0; end < 2; ++end)
+        {
+            const curvePoint point =
+                (dry[end] ? one.unsaturated(at[end]) : one.saturated(h[end])).conductivity;
+            ofOwn[end].add(own[i]*K0, point);
+            ofNei[end].add(nei[i]*K0, point);
+        }
+    }
+
+    darcyMean near(ofOwn[0], ofOwn[1], h[1] - h[0], face.rise);
+    darcyMean far(ofNei[0], ofNei[1], h[1] - h[0], face.rise);
+    addDrift(near, face.own, true, normal, h[0], h[1]);
+    addDrift(far, face.nei, false, normal, h[0], h[1]);
+    return pair(face, near, far);
+}
+
+
+conduction series::betweenMixtures
+(
+    const link& face,
+    const label index,
+    twoSided& ownShare
+) const
+{
+    if (isSaturated(face))
+    {
+        const scalar own = (1 - face.weight)*state_[face.nei].conductivity.K;
+        const scalar perSum = 1/(own + face.weight*state_[face.own].conductivity.K);
+        const scalar K =
+            state_[face.own].conductivity.K*perSum*state_[face.nei].conductivity.K;
+        ownShare = {own*perSum, 0, 0};
+        return {K, -K, K};
+    }
+
     const pair p = pairOf(face, index);
+    ownShare = p.slopes(p.ownShare, -p.ownShare*p.neiShare, p.ownShare*p.neiShare);
     const conduction alike = conduction::of
     (
         p.slopes(p.K, p.K*p.ownShare, p.K*p.neiShare), drive(face)
@@ -75,9 +129,10 @@ conduction series::betweenMixtures(const link& face, const label index) const
 
 conduction series::across(const link& face, const label index) const
 {
+    twoSided ownShare;
     return
         scale_[index] == 0
-      ? betweenMixtures(face, index)
+      ? betweenMixtures(face, index, ownShare)
       : scaled(sharedMean(face).K, face, index);
 }
 
@@ -86,7 +141,8 @@ void series::acrossEach
 (
     const UList<link>& faces,
     const label* indices,
-    conduction* through
+    conduction* through,
+    twoSided* ownShares
 ) const
 {
     darcyBatch rising;
@@ -101,7 +157,12 @@ void series::acrossEach
 
         if (scale_[indices[i]] == 0)
         {
-            through[i] = betweenMixtures(face, indices[i]);
+            through[i] = betweenMixtures(face, indices[i], ownShares[i]);
+        }
+        else if (min(state_[face.own].h, state_[face.nei].h) > 0)
+        {
+            const scalar K = scale_[indices[i]]*own.K;
+            through[i] = {K, -K, K};
         }
         else if (face.rise == 0)
         {
@@ -120,20 +181,6 @@ void series::acrossEach
         const label i = places[j];
         through[i] = scaled(rising[j], faces[i], indices[i]);
     }
-}
-
-
-twoSided series::ownShare(const link& face, const label index) const
-{
-    if (scale_[index] != 0)
-    {
-        return faceScheme::ownShare(face, index);
-    }
-
-    const pair p = pairOf(face, index);
-    const scalar both = p.ownShare*p.neiShare;
-
-    return p.slopes(p.ownShare, -both, both);
 }
 
 } // End namespace faceSchemes

@@ -28,6 +28,8 @@ class series final : public faceScheme
     //  changes with the head: its K across the link over that along x. Else 0.
     scalarList scale_;
 
+    const bool isotropic_;
+
     //- Each conductor's curve at each cell's head, for the sensitivities
     mutable List<curvePoint> points_;
 
@@ -65,24 +67,18 @@ class series final : public faceScheme
         }
     };
 
-    //- Of one cell's mixture. Its own head is the first, or else the second.
-    darcyMean meanOf
+    //- Add what a cell's weights change with its head, which is the first or else
+    //  the second
+    void addDrift
     (
+        darcyMean& mean,
         const label cell,
         const bool first,
         const vector& normal,
         const scalar from,
-        const scalar to,
-        const scalar rise
+        const scalar to
     ) const
     {
-        darcyMean mean
-        (
-            mix_.across(cell, normal, from),
-            mix_.across(cell, normal, to),
-            to - from,
-            rise
-        );
         (first ? mean.K.byOwn : mean.K.byNei) += mix_.drift
         (
             cell,
@@ -91,7 +87,6 @@ class series final : public faceScheme
                 return one.K0(normal)*mean.by(one, from, to);
             }
         );
-        return mean;
     }
 
     //- Along x, for a link with a scale
@@ -114,18 +109,10 @@ class series final : public faceScheme
         return {scale*one.K, scale*one.byOwn, scale*one.byNei};
     }
 
-    pair pairOf(const link& face, const label index) const
-    {
-        const vector& normal = graph_.normals()[index];
-        const scalar hOwn = state_[face.own].h, hNei = state_[face.nei].h;
-        return pair
-        (
-            face,
-            meanOf(face.own, true, normal, hOwn, hNei, face.rise),
-            meanOf(face.nei, false, normal, hOwn, hNei, face.rise)
-        );
-    }
+    pair pairOf(const link& face, const label index) const;
 
+    //- Never from the last solution: where K has a cusp, the flow would then
+    //  depend on the iterations before, and Newton's method would crawl
     materialContact contactOf(const link& face, label index, const pair& p) const
     {
         return materialContact
@@ -156,13 +143,28 @@ class series final : public faceScheme
         return {t*t*(3 - 2*t), 8*t*(1 - t)};
     }
 
-    conduction betweenMixtures(const link& face, const label index) const;
+    //- Whether all that lies between the two centres conducts as its cells do
+    bool isSaturated(const link& face) const
+    {
+        return
+            min(state_[face.own].h, state_[face.nei].h) > mag(face.rise)
+         && isotropic_ && !mix_.remembers(face.own) && !mix_.remembers(face.nei);
+    }
+
+    conduction betweenMixtures(const link&, const label index, twoSided& ownShare) const;
 
     darcyMean meanToHead(const boundaryFace& face, const scalar head) const
     {
         const scalar h = state_[face.cell].h;
-
-        return meanOf(face.cell, true, face.normal, h, head, face.rise);
+        darcyMean mean
+        (
+            mix_.across(face.cell, face.normal, h),
+            mix_.across(face.cell, face.normal, head),
+            head - h,
+            face.rise
+        );
+        addDrift(mean, face.cell, true, face.normal, h, head);
+        return mean;
     }
 
     //- Of the contact and of its weight. Returns the worth of the pair's K.
@@ -189,10 +191,9 @@ public:
     (
         const UList<link>& faces,
         const label* indices,
-        conduction* through
+        conduction* through,
+        twoSided* ownShares
     ) const override;
-
-    twoSided ownShare(const link& face, const label index) const override;
 
     scalar saturated
     (

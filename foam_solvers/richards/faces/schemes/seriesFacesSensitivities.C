@@ -111,7 +111,7 @@ void series::addSensitivity
         const pair p = scale_[index] != 0 ? alike() : pairOf(face, index);
 
         scalar byK = worth[j].flow*drive(face);
-        if (scale_[index] == 0)
+        if (scale_[index] == 0 && !isSaturated(face))
         {
             byK = addContactSensitivity(face, index, p, byK, sensitivity);
         }
