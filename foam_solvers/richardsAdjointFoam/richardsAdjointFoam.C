@@ -63,7 +63,7 @@ static void sweepBack(const flowProblem& problem, const Time& runTime)
             << ", time = " << step.end << nl;
 
         equation.assemble(step, true);
-        linear.reset(true);
+        linear.reset(true, problem.phases[step.phase].isSteady());
 
         for (adjointSweep& sweep : sweeps)
         {

@@ -9,15 +9,25 @@ namespace richards
 namespace
 {
 
+typedef coupledMatrix::values values;
+
 //- Each row's partner is its strongest free neighbour, unless that is far
-//  weaker than its strongest of all. Returns the number of aggregates.
-label pairUp
+//  weaker than its strongest of all. Then it joins the pair of that one.
+//  Returns the weights of the aggregates.
+values pairUp
 (
     const couplings& matrix,
-    const std::vector<scalar>& strength,
+    const values& strength,
+    const values& weight,
+    const scalar worstQuality,
     std::vector<label>& aggregate
 )
 {
+    const auto mayJoin = [&](const label i, const scalar a, const scalar b)
+    {
+        return a*(b/(a + b + ROOTVSMALL)) <= worstQuality*strength[i];
+    };
+
     std::vector<label> strongest(matrix.nRows, -1);
     for (label i = 0; i < matrix.size(); ++i)
     {
@@ -32,18 +42,23 @@ label pairUp
 
     // Every lower row has been placed, so only the higher ones can be free
     aggregate.assign(matrix.nRows, -1);
-    label count = 0, i = 0;
-    for (label row = 0; row < matrix.nRows; ++row)
+    values summed;
+    for (label row = 0, i = 0; row < matrix.nRows; ++row)
     {
         label partner = -1;
         scalar best = 0;
         for (; i < matrix.size() && matrix.low[i] == row; ++i)
         {
             // Near ties go to the first, which keeps the aggregates in line
-            if (aggregate[matrix.high[i]] < 0 && strength[i] > 1.05*best)
+            const label other = matrix.high[i];
+            if
+            (
+                aggregate[row] < 0 && aggregate[other] < 0 && strength[i] > 1.05*best
+             && mayJoin(i, weight[row], weight[other])
+            )
             {
                 best = strength[i];
-                partner = matrix.high[i];
+                partner = other;
             }
         }
         if (aggregate[row] >= 0)
@@ -52,15 +67,25 @@ label pairUp
         }
 
         const label top = strongest[row];
+        const label pair =
+            top < 0 ? -1 : aggregate[matrix.low[top] + matrix.high[top] - row];
         if (partner >= 0 && best > strength[top]/4)
         {
-            aggregate[row] = aggregate[partner] = count++;
-            continue;
+            aggregate[row] = aggregate[partner] = summed.size();
+            summed.push_back(weight[row] + weight[partner]);
         }
-        const label other = top < 0 ? row : matrix.low[top] + matrix.high[top] - row;
-        aggregate[row] = aggregate[other] >= 0 ? aggregate[other] : count++;
+        else if (pair >= 0 && mayJoin(top, weight[row], summed[pair]))
+        {
+            aggregate[row] = pair;
+            summed[pair] += weight[row];
+        }
+        else
+        {
+            aggregate[row] = summed.size();
+            summed.push_back(weight[row]);
+        }
     }
-    return count;
+    return summed;
 }
 
 } // End anonymous namespace
@@ -68,25 +93,39 @@ label pairUp
 
 aggregation::aggregation
 (
-    const couplings& fine,
-    std::vector<scalar> strength,
-    const label passes
+    const coupledMatrix& fine,
+    const label passes,
+    const scalar worstQuality
 )
 :
-    aggregate(fine.nRows),
-    place(fine.size())
+    aggregate(fine.size()),
+    place(fine.pattern.size())
 {
     std::iota(aggregate.begin(), aggregate.end(), 0);
     std::iota(place.begin(), place.end(), 0);
 
+    // The diagonals count without the storage, which the next step may not have
+    values strength(place.size()), weight(fine.size(), 0);
+    for (std::size_t i = 0; i < place.size(); ++i)
+    {
+        strength[i] = (mag(fine.upper[i]) + mag(fine.lower[i]))/2;
+        weight[fine.pattern.low[i]] += strength[i];
+        weight[fine.pattern.high[i]] += strength[i];
+    }
+    for (const coupledMatrix::ghostEntry& entry : fine.ghosts)
+    {
+        weight[entry.row] += mag(entry.value);
+    }
+
     for (label pass = 0; pass < passes; ++pass)
     {
-        const couplings& matrix = pass ? coarse : fine;
+        const couplings& matrix = pass ? coarse : fine.pattern;
         aggregation pairs;
-        pairs.coarse.nRows = pairUp(matrix, strength, pairs.aggregate);
+        weight = pairUp(matrix, strength, weight, worstQuality, pairs.aggregate);
+        pairs.coarse.nRows = weight.size();
         pairs.connect(matrix);
 
-        std::vector<scalar> summed(pairs.coarse.size(), 0);
+        values summed(pairs.coarse.size(), 0);
         for (label i = 0; i < matrix.size(); ++i)
         {
             if (pairs.place[i] >= 0)

@@ -1,29 +1,25 @@
 /*---------------------------------------------------------------------------*\
 Description
-    Groups the rows of a matrix along their strongest couplings.
+    Groups the rows of a matrix into aggregates, by pairs and pairs of pairs.
+
+    Two groups with the diagonals D1 and D2 and the coupling w join only if
+
+        1/(w*(1/D1 + 1/D2))
+
+    is small. That is a simple form of Napov and Notay's quality of an aggregate,
+    which bounds the convergence whatever the coefficients. Above all, it keeps
+    apart two good conductors that only a poor one connects.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_aggregation_H
 #define richards_aggregation_H
 
-#include "label.H"
-#include "scalar.H"
-
-#include <vector>
+#include "couplings.H"
 
 namespace Foam
 {
 namespace richards
 {
-
-//- The couplings of a matrix, each once, sorted by their lower row
-struct couplings
-{
-    label nRows;
-    std::vector<label> low, high;
-
-    label size() const { return low.size(); }
-};
 
 struct aggregation
 {
@@ -37,8 +33,8 @@ struct aggregation
 
     aggregation() = default;
 
-    //- Pairs, pairs of pairs and so on
-    aggregation(const couplings& fine, std::vector<scalar> strength, label passes);
+    //- Each pass pairs the aggregates of the last, where that figure allows
+    aggregation(const coupledMatrix& fine, label passes, scalar worstQuality);
 
 private:
 

@@ -180,13 +180,7 @@ void diluSolver::apply(const UList<scalar>& x, UList<scalar>& result) const
 }
 
 
-label diluSolver::solve
-(
-    UList<scalar>& values,
-    const scalar relativeTolerance,
-    const scalar absoluteTolerance,
-    const label maxIterations
-) const
+label diluSolver::solve(UList<scalar>& values, const linearGoal& goal) const
 {
     forAll(values, row)
     {
@@ -198,18 +192,17 @@ label diluSolver::solve
     scalar squared = dot(r_, r_);
     sumOverRanks(squared);
 
-    const scalar goal =
-        max(sqr(relativeTolerance)*squared, sqr(absoluteTolerance));
+    const scalar first = squared;
 
     scalar rho = 0;
     bool restart = true;
     label iteration = 0;
 
-    while (!(squared <= goal) && ++iteration <= maxIterations)
+    while (!goal.isMet(squared, first) && ++iteration <= goal.maxIterations)
     {
         if (!std::isfinite(squared))
         {
-            return maxIterations + 1;
+            return goal.maxIterations + 1;
         }
         if (restart)
         {
@@ -231,7 +224,7 @@ label diluSolver::solve
 
         squared = dot(r_, r_);
         sumOverRanks(squared);
-        if (squared <= goal)
+        if (goal.isMet(squared, first))
         {
             break;
         }
@@ -262,6 +255,11 @@ label diluSolver::solve
             }
             rho = nextRho;
         }
+    }
+
+    if (iteration > goal.maxIterations)
+    {
+        return iteration;
     }
 
     sweepUp(x_);

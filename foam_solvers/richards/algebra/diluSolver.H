@@ -9,6 +9,7 @@ Description
 #ifndef richards_diluSolver_H
 #define richards_diluSolver_H
 
+#include "linearGoal.H"
 #include "wetMatrix.H"
 
 namespace Foam
@@ -55,14 +56,9 @@ public:
 
     void factorise(const bool transposed);
 
-    //- As linearSolver::solve
-    label solve
-    (
-        UList<scalar>& values,
-        const scalar relativeTolerance,
-        const scalar absoluteTolerance,
-        const label maxIterations
-    ) const;
+    //- Turn a source into the solution, and return the iterations. If they are
+    //  more than the goal allows, the source is left as it was. Collective.
+    label solve(UList<scalar>& values, const linearGoal& goal) const;
 };
 
 } // End namespace richards

@@ -9,8 +9,8 @@ namespace richards
 namespace
 {
 
-//- A triangle of a matrix
-struct rowsOf
+//- The far entries of a triangle
+struct farRows
 {
     const label* start;
     const label* column;
@@ -19,85 +19,125 @@ struct rowsOf
     __attribute__((always_inline))
     scalar times(const label row, const scalar* x) const
     {
+        // Within a block of hexahedra there are two, or one in a plane, and a loop
+        // would cost more
         scalar sum = 0;
-        for (label i = start[row]; i < start[row + 1]; ++i)
+        label i = start[row];
+        const label end = start[row + 1];
+        if (end - i == 2)
+        {
+            return value[i]*x[column[i]] + value[i + 1]*x[column[i + 1]];
+        }
+        if (end - i == 1)
+        {
+            return value[i]*x[column[i]];
+        }
+        for (; i < end; ++i)
         {
             sum += value[i]*x[column[i]];
         }
         return sum;
     }
-
-    //- from - factor*times(row, x). Each row of a sweep waits for the one before
-    //  it, so that one comes last.
-    template<bool downwards>
-    __attribute__((always_inline))
-    scalar sweep(const label row, scalar from, scalar factor, const scalar* x) const
-    {
-        for (label k = 0, n = start[row + 1] - start[row]; k < n; ++k)
-        {
-            const label i = downwards ? start[row] + k : start[row + 1] - 1 - k;
-            from -= (factor*value[i])*x[column[i]];
-        }
-        return from;
-    }
 };
+
+
+std::vector<label> couplingsToNext(const couplings& pattern)
+{
+    std::vector<label> toNext(pattern.nRows, -1);
+    for (label i = 0; i < pattern.size(); ++i)
+    {
+        if (pattern.high[i] == pattern.low[i] + 1)
+        {
+            toNext[pattern.low[i]] = i;
+        }
+    }
+    return toNext;
+}
 
 } // End anonymous namespace
 
 
+gridLevel::triangle::triangle
+(
+    const couplings& pattern,
+    const std::vector<label>& toNext,
+    const bool isUpper
+)
+:
+    start(pattern.nRows + 1, 0),
+    beside(pattern.nRows, 0)
+{
+    const std::vector<label>& rows = isUpper ? pattern.low : pattern.high;
+    const auto isFar = [&](const label i) { return toNext[pattern.low[i]] != i; };
+
+    for (label i = 0; i < pattern.size(); ++i)
+    {
+        start[rows[i] + 1] += isFar(i);
+    }
+    std::partial_sum(start.begin(), start.end(), start.begin());
+    column.resize(start.back());
+    coupling.resize(start.back());
+    far.resize(start.back());
+
+    std::vector<label> next(start);
+    for (label i = 0; i < pattern.size(); ++i)
+    {
+        if (isFar(i))
+        {
+            const label place = next[rows[i]]++;
+            column[place] = pattern.low[i] + pattern.high[i] - rows[i];
+            coupling[place] = i;
+        }
+    }
+}
+
+
 gridLevel::gridLevel(const cellGraph& graph, couplings given)
 :
-    pattern(std::move(given)),
-    diagonal(size()),
-    upper(pattern.size()),
-    lower(pattern.size()),
-    sent(graph.nGhosts(), -1),
+    coupledMatrix(std::move(given), graph.nGhosts()),
     graph_(graph),
-    upperStart_(size() + 1, 0),
-    lowerStart_(size() + 1, 0),
-    lowerColumn_(pattern.size()),
-    lowerPlace_(pattern.size()),
-    lowerByRow_(pattern.size()),
+    toNext_(couplingsToNext(pattern)),
+    upper_(pattern, toNext_, true),
+    lower_(pattern, toNext_, false),
     inversePivot_(size()),
     remainder_(size()),
     swept_(size()),
     step_(size()),
     received_(graph.nGhosts())
-{
-    for (label i = 0; i < pattern.size(); ++i)
-    {
-        ++upperStart_[pattern.low[i] + 1];
-        ++lowerStart_[pattern.high[i] + 1];
-    }
-    std::partial_sum(upperStart_.begin(), upperStart_.end(), upperStart_.begin());
-    std::partial_sum(lowerStart_.begin(), lowerStart_.end(), lowerStart_.begin());
-
-    std::vector<label> next(lowerStart_);
-    for (label i = 0; i < pattern.size(); ++i)
-    {
-        lowerPlace_[i] = next[pattern.high[i]]++;
-        lowerColumn_[lowerPlace_[i]] = pattern.low[i];
-    }
-}
+{}
 
 
 void gridLevel::factorise()
 {
-    std::fill(remainder_.begin(), remainder_.end(), 0);
+    scalar fromPrevious = 0;
     for (label row = 0; row < size(); ++row)
     {
+        scalar remainder = 0;
+        for (label k = lower_.start[row]; k < lower_.start[row + 1]; ++k)
+        {
+            const label i = lower_.coupling[k];
+            remainder += lower[i]*upper[i]*inversePivot_[lower_.column[k]];
+        }
+
         // A closed and saturated region is singular but for rounding
         const scalar smallest = 1e-14*mag(diagonal[row]) + ROOTVSMALL;
-        const scalar pivot = diagonal[row] - remainder_[row];
-        const scalar inverse = 1/(mag(pivot) > smallest ? pivot : smallest);
-        inversePivot_[row] = inverse;
-        remainder_[row] = mag(pivot) > smallest ? remainder_[row] : diagonal[row] - smallest;
+        scalar pivot = diagonal[row] - remainder - fromPrevious;
+        pivot = mag(pivot) > smallest ? pivot : smallest;
+        const scalar inverse = inversePivot_[row] = 1/pivot;
+        remainder_[row] = diagonal[row] - pivot;
 
-        for (label i = upperStart_[row]; i < upperStart_[row + 1]; ++i)
+        for (label k = lower_.start[row]; k < lower_.start[row + 1]; ++k)
         {
-            remainder_[pattern.high[i]] += lower[i]*upper[i]*inverse;
-            lowerByRow_[lowerPlace_[i]] = lower[i];
+            lower_.far[k] = inverse*lower[lower_.coupling[k]];
         }
+        for (label k = upper_.start[row]; k < upper_.start[row + 1]; ++k)
+        {
+            upper_.far[k] = inverse*upper[upper_.coupling[k]];
+        }
+        const label previous = row ? toNext_[row - 1] : -1, next = toNext_[row];
+        lower_.beside[row] = previous < 0 ? 0 : inverse*lower[previous];
+        upper_.beside[row] = next < 0 ? 0 : inverse*upper[next];
+        fromPrevious = next < 0 ? 0 : lower[next]*upper[next]*inverse;
     }
 }
 
@@ -112,21 +152,19 @@ void gridLevel::restrictTo(gridLevel& coarse) const
     const std::vector<label>& aggregate = coarsening.aggregate;
     for (label row = 0; row < size(); ++row)
     {
-        const label own = aggregate[row];
-        scalar sum = diagonal[row];
-        for (label i = upperStart_[row]; i < upperStart_[row + 1]; ++i)
+        coarse.diagonal[aggregate[row]] += diagonal[row];
+    }
+    for (label i = 0; i < pattern.size(); ++i)
+    {
+        const label own = aggregate[pattern.low[i]], place = coarsening.place[i];
+        if (place < 0)
         {
-            const label place = coarsening.place[i];
-            if (place < 0)
-            {
-                sum += upper[i] + lower[i];
-                continue;
-            }
-            const bool sameWay = coarse.pattern.low[place] == own;
-            coarse.upper[place] += sameWay ? upper[i] : lower[i];
-            coarse.lower[place] += sameWay ? lower[i] : upper[i];
+            coarse.diagonal[own] += upper[i] + lower[i];
+            continue;
         }
-        coarse.diagonal[own] += sum;
+        const bool sameWay = coarse.pattern.low[place] == own;
+        coarse.upper[place] += sameWay ? upper[i] : lower[i];
+        coarse.lower[place] += sameWay ? lower[i] : upper[i];
     }
 
     coarse.ghosts = ghosts;
@@ -155,49 +193,73 @@ void gridLevel::addGhosts(const values& x, const scalar factor, values& result) 
 }
 
 
-void gridLevel::smooth(const values& source, values& x, values& product) const
+void gridLevel::multiply(const values& x, values& product) const
 {
+    for (label row = 0; row < size(); ++row)
+    {
+        product[row] = diagonal[row]*x[row];
+    }
+    for (label i = 0; i < pattern.size(); ++i)
+    {
+        product[pattern.low[i]] += upper[i]*x[pattern.high[i]];
+        product[pattern.high[i]] += lower[i]*x[pattern.low[i]];
+    }
+    addGhosts(x, 1, product);
+}
+
+
+void gridLevel::smooth(const values& source, values& solution, values& product) const
+{
+    const bool hasGhosts = !sent.empty();
+    if (hasGhosts)
+    {
+        product = source;
+        addGhosts(solution, -1, product);
+    }
+
+    const label n = size();
+    const farRows above{upper_.start.data(), upper_.column.data(), upper_.far.data()};
+    const farRows below{lower_.start.data(), lower_.column.data(), lower_.far.data()};
+    const scalar *toNext = upper_.beside.data(), *toPrevious = lower_.beside.data();
+    const scalar *inverse = inversePivot_.data(), *whole = diagonal.data();
+    const scalar *remainder = remainder_.data(), *given = source.data();
+    const scalar* start = hasGhosts ? product.data() : given;
+    scalar* __restrict__ x = solution.data();
     scalar* __restrict__ swept = swept_.data();
     scalar* __restrict__ step = step_.data();
 
     // Downwards, with the residual of x found on the way: swept is x + y, where
     // (pivots + lower) y = that residual.
-    const bool hasGhosts = !sent.empty();
-    if (hasGhosts)
-    {
-        product = source;
-        addGhosts(x, -1, product);
-    }
-    const values& start = hasGhosts ? product : source;
-    const rowsOf upperRows{upperStart_.data(), pattern.high.data(), upper.data()};
-    const rowsOf lowerRows{lowerStart_.data(), lowerColumn_.data(), lowerByRow_.data()};
-    const scalar* inverse = inversePivot_.data();
-    const label n = size();
-
+    scalar last = 0;
     for (label row = 0; row < n; ++row)
     {
-        const scalar left =
-            start[row] - diagonal[row]*x[row] - upperRows.times(row, x.data());
-        swept[row] = lowerRows.sweep<true>
-        (
-            row, x[row] + inverse[row]*left, inverse[row], swept
-        );
+        const scalar rest =
+            inverse[row]*(start[row] - remainder[row]*x[row])
+          - toNext[row]*x[min(row + 1, n - 1)]
+          - above.times(row, x) - below.times(row, swept);
+        swept[row] = last = rest - toPrevious[row]*last;
     }
 
     // Upwards. Then swept holds the step less y.
+    last = 0;
     for (label row = n - 1; row >= 0; --row)
     {
         const scalar y = swept[row] - x[row];
-        step[row] = upperRows.sweep<false>(row, y, inverse[row], step);
-        swept[row] = step[row] - y;
-        x[row] += step[row];
+        step[row] = last = (y - above.times(row, step)) - toNext[row]*last;
+        swept[row] = last - y;
+        x[row] += last;
     }
 
     // The product differs from the source by what the factorisation leaves out
+    scalar* __restrict__ result = product.data();
+    last = 0;
     for (label row = 0; row < n; ++row)
     {
-        product[row] =
-            source[row] + remainder_[row]*step[row] + lowerRows.times(row, swept);
+        const scalar leftOut = toPrevious[row]*last + below.times(row, swept);
+        result[row] =
+            given[row] + remainder[row]*step[row]
+          + (whole[row] - remainder[row])*leftOut;
+        last = swept[row];
     }
     addGhosts(step_, 1, product);
 }

@@ -1,6 +1,7 @@
 /*---------------------------------------------------------------------------*\
 Description
-    One level of the multigrid: a matrix by rows, and its incomplete factorisation.
+    One level of the multigrid: a matrix, and its diagonal incomplete LU
+    factorisation as the smoother.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_gridLevel_H
@@ -14,41 +15,32 @@ namespace Foam
 namespace richards
 {
 
-class gridLevel
+class gridLevel : public coupledMatrix
 {
-public:
-
-    typedef std::vector<scalar> values;
-
-    //- Couples a row to the value that a ghost's rank sends
-    struct ghostEntry
+    //- One side of the diagonal, by rows. In a sweep each row waits for the one
+    //  beside it, so that coupling is kept apart, and its value in a register.
+    struct triangle
     {
-        label ghost;
-        label row;
-        scalar value;
+        std::vector<label> start, column;
+        values far, beside;
+
+        //- Of each far entry, among the pattern's couplings
+        std::vector<label> coupling;
+
+        triangle(const couplings&, const std::vector<label>& toNext, bool isUpper);
     };
-
-    const couplings pattern;
-
-    // The matrix. The couplings are in the pattern's order.
-    values diagonal, upper, lower;
-    std::vector<ghostEntry> ghosts;
-
-    //- By ghost: the row whose value is sent across its face, or -1
-    std::vector<label> sent;
-
-    //- To the next level; empty on the coarsest
-    aggregation coarsening;
-
-private:
 
     const cellGraph& graph_;
 
-    // The lower triangle by rows, and each coupling's place in it
-    std::vector<label> upperStart_, lowerStart_, lowerColumn_, lowerPlace_;
-    values lowerByRow_;
+    //- By row: its coupling with the next one, or -1
+    const std::vector<label> toNext_;
 
+    //- Each row is divided by its pivot
+    triangle upper_, lower_;
+
+    //- The remainder is the diagonal less the pivot
     values inversePivot_, remainder_;
+
     mutable values swept_, step_, received_;
 
     //- Add factor*(the ghosts' couplings) x. Collective.
@@ -56,14 +48,18 @@ private:
 
 public:
 
-    gridLevel(const cellGraph& graph, couplings given);
+    //- To the next level; empty on the coarsest
+    aggregation coarsening;
 
-    label size() const { return pattern.nRows; }
+    gridLevel(const cellGraph& graph, couplings given);
 
     void factorise();
 
     //- Give the next level its sums of this one's coefficients
     void restrictTo(gridLevel& coarse) const;
+
+    //- Collective
+    void multiply(const values& x, values& product) const;
 
     //- Improve x by one incomplete solve, and find its product. Collective.
     void smooth(const values& source, values& x, values& product) const;

@@ -9,9 +9,26 @@ namespace richards
 namespace
 {
 
-//- Multigrid pays beyond so many iterations of DILU for each tenfold gain
-constexpr scalar worthwhileEffort = 3.5;
-constexpr scalar fewestRows = 2000;
+//- From the quickest to the sturdiest. The last is a direct solve on most planes.
+const multigrid::settings ladder[] =
+{
+    {3, 4, 1.5, 2, 600, 100, 1e4},
+    {2, 3, 1.2, 7, 3000, 300, 2e4},
+    {2, 3, 1.0, 15, 5e4, 5e4, 3e5}
+};
+
+//- A steady state is solved tightly, so a dearer factorisation pays
+constexpr scalar steadyAllowance = 2.5;
+
+constexpr label rungs = sizeof(ladder)/sizeof(ladder[0]);
+
+//- Multigrid has stalled after so many iterations, and more for each tenfold gain
+constexpr scalar multigridPatience = 15, patiencePerTenfold = 8;
+
+//- Multigrid pays beyond so many iterations of DILU for each tenfold gain. On a
+//  small mesh only the exact factorisation does.
+constexpr scalar effortOnLargeMesh = 3.5, effortOnSmallMesh = 1.8;
+constexpr scalar smallMesh = 2000;
 
 //- Solves between two turns of DILU, for each unit of its effort
 constexpr scalar turnsPerEffort = 40;
@@ -29,8 +46,9 @@ linearSolver::linearSolver(const wetMatrix& matrix)
 {}
 
 
-void linearSolver::reset(const bool transposed, const bool isAlike)
+void linearSolver::reset(const bool transposed, const bool isSteady, const bool isAlike)
 {
+    isSteady_ = isSteady;
     isAlike_ = isAlike && multigridIsReady_;
     transposed_ = transposed;
     diluIsReady_ = multigridIsReady_ = false;
@@ -54,12 +72,14 @@ void linearSolver::prepareMultigrid()
             pattern.high.push_back(region_.row(links[i].nei));
         }
         multigrid_.clear();
-        multigrid_.reset(new multigrid(graph, std::move(pattern)));
+        multigrid::settings chosen = ladder[sturdiness_];
+        chosen.finestOperations *= isSteady_ ? steadyAllowance : 1;
+        multigrid_.reset(new multigrid(graph, std::move(pattern), chosen));
         wave_ = region_.wave();
         age_ = 0;
     }
 
-    gridLevel& grid = multigrid_->finest();
+    coupledMatrix& grid = multigrid_->finest();
     rowScale_.resize(transposed_*cells.size());
     forAll(cells, row)
     {
@@ -92,55 +112,17 @@ void linearSolver::prepareMultigrid()
     }
     multigrid_->update(isAlike_);
     multigridIsReady_ = true;
+    mayBeDirect_ = multigrid_->isDirect();
 }
 
 
-label linearSolver::solve
+bool linearSolver::byDilu
 (
     UList<scalar>& values,
-    const scalar relativeTolerance,
-    const scalar absoluteTolerance,
-    const label maxIterations
+    const linearGoal& goal,
+    label& iterations
 )
 {
-    const stopwatch watch(stopwatch::linearSolves);
-
-    if (turns_ > 0)
-    {
-        if (!multigridIsReady_)
-        {
-            prepareMultigrid();
-        }
-        multigrid::extraProduct wide;
-        if (matrix_.wide.size())
-        {
-            wide = [this](const multigrid::values& x, multigrid::values& product)
-            {
-                matrix_.addWide(x.data(), transposed_, product.data());
-            };
-        }
-        const label iterations = multigrid_->solve
-        (
-            values,
-            transposed_ ? &rowScale_ : nullptr,
-            wide,
-            relativeTolerance,
-            absoluteTolerance,
-            maxIterations
-        );
-        if (iterations <= maxIterations)
-        {
-            --turns_;
-            nextBan_ = max(nextBan_ - 1, label(4));
-            return iterations;
-        }
-        turns_ = 0;
-        multigrid_.clear();
-        multigridIsReady_ = false;
-        ban_ = nextBan_;
-        nextBan_ = min(2*nextBan_, label(256));
-    }
-
     if (!dilu_)
     {
         dilu_.reset(new diluSolver(matrix_));
@@ -151,19 +133,111 @@ label linearSolver::solve
         dilu_->factorise(transposed_);
         diluIsReady_ = true;
     }
-    const label iterations =
-        dilu_->solve(values, relativeTolerance, absoluteTolerance, maxIterations);
+    const label taken = dilu_->solve(values, goal);
+    iterations += taken;
+    diluEffort_ += (taken/min(goal.tenfolds(), scalar(5)) - diluEffort_)/3;
+    return taken <= goal.maxIterations;
+}
 
-    const scalar tenfolds = min(max(-std::log10(relativeTolerance), 1.0), 5.0);
-    diluEffort_ += (iterations/tenfolds - diluEffort_)/3;
-    ban_ = max(ban_ - 1, label(0));
-    if (diluEffort_ > worthwhileEffort && ban_ == 0)
+
+bool linearSolver::byMultigrid
+(
+    UList<scalar>& values,
+    const linearGoal& goal,
+    label& iterations
+)
+{
+    multigrid::extraProduct wide;
+    if (matrix_.wide.size())
     {
-        scalar rows = values.size();
-        sumOverRanks(rows);
-        turns_ = rows > fewestRows ? label(turnsPerEffort*diluEffort_) : 0;
+        wide = [this](const multigrid::values& x, multigrid::values& product)
+        {
+            matrix_.addWide(x.data(), transposed_, product.data());
+        };
     }
-    return iterations;
+
+    while (sturdiness_ < rungs)
+    {
+        if (!multigridIsReady_)
+        {
+            prepareMultigrid();
+        }
+        const linearGoal patient = goal.within
+        (
+            (1 + sturdiness_)*(multigridPatience + patiencePerTenfold*goal.tenfolds())
+        );
+        const label taken =
+            multigrid_->solve(values, transposed_ ? &rowScale_ : nullptr, wide, patient);
+        iterations += taken;
+        if (taken <= patient.maxIterations)
+        {
+            nextBan_ = max(nextBan_ - 1, label(4));
+            return true;
+        }
+
+        // Levels that were made for an earlier matrix get a second chance
+        Info<< "Multigrid has stalled at sturdiness " << sturdiness_ << nl;
+        sturdiness_ += age_ == 0;
+        multigrid_.clear();
+        multigridIsReady_ = false;
+    }
+
+    sturdiness_ = turns_ = 0;
+    ban_ = nextBan_;
+    nextBan_ = min(2*nextBan_, label(256));
+    return false;
+}
+
+
+scalar linearSolver::worthwhileEffort() const
+{
+    scalar rows = region_.cells().size();
+    sumOverRanks(rows);
+    return
+        rows > smallMesh ? effortOnLargeMesh
+      : mayBeDirect_ ? effortOnSmallMesh
+      : 2*effortOnLargeMesh;
+}
+
+
+linearSolver::outcome linearSolver::solve(UList<scalar>& values, const linearGoal& goal)
+{
+    const stopwatch watch(stopwatch::linearSolves);
+    label iterations = 0;
+
+    if (ban_ > 0)
+    {
+        --ban_;
+        if (byDilu(values, goal, iterations))
+        {
+            return {iterations, true, false};
+        }
+        const bool hasConverged = byMultigrid(values, goal, iterations);
+        return {iterations, hasConverged, goal.boundsError};
+    }
+
+    if (turns_ == 0 && !isSteady_)
+    {
+        const scalar effort = worthwhileEffort();
+        const bool hasConverged =
+            byDilu(values, goal.within(10 + 2*effort*goal.tenfolds()), iterations);
+        turns_ = diluEffort_ > effort ? label(turnsPerEffort*diluEffort_) : 0;
+        if (hasConverged)
+        {
+            return {iterations, true, false};
+        }
+    }
+
+    turns_ = max(turns_ - 1, label(0));
+    const bool wasDirect = mayBeDirect_;
+    if (byMultigrid(values, goal, iterations))
+    {
+        // The turns may have been given for a factorisation that proves too dear
+        turns_ *= mayBeDirect_ == wasDirect || diluEffort_ > worthwhileEffort();
+        return {iterations, true, goal.boundsError};
+    }
+    const bool hasConverged = byDilu(values, goal, iterations);
+    return {iterations, hasConverged, false};
 }
 
 } // End namespace richards

@@ -12,17 +12,19 @@ namespace
 //- Rows for each rank
 constexpr scalar coarsestSize = 40;
 
-constexpr label pairings = 3;
-
-//- A correction that is level within each aggregate falls short of a smooth error
-constexpr scalar overCorrection = 1.5;
+//- On a last level that has no exact factorisation
+constexpr label coarsestSteps = 12;
 
 //- A coarse level stops early once its squared residual has fallen by this
-constexpr scalar coarseGoal = 0.1;
+constexpr scalar coarseGoal = 0.08;
 
-scalar squaredNorm(const multigrid::values& x)
+scalar squaredNorm(const multigrid::values& x, const multigrid::values* scale = nullptr)
 {
-    scalar squared = dotProduct(x.data(), x.data(), x.size());
+    scalar squared = scale ? 0 : dotProduct(x.data(), x.data(), x.size());
+    for (std::size_t row = 0; scale && row < x.size(); ++row)
+    {
+        squared += sqr(x[row]*(*scale)[row]);
+    }
     sumOverRanks(squared);
     return squared;
 }
@@ -30,173 +32,170 @@ scalar squaredNorm(const multigrid::values& x)
 } // End anonymous namespace
 
 
-multigrid::stage::stage(const cellGraph& graph, couplings pattern)
+multigrid::level::level
+(
+    const cellGraph& graph,
+    couplings pattern,
+    const label remembered,
+    const label steps
+)
 :
     grid(graph, std::move(pattern)),
-    residual(grid.size()),
-    x(grid.size())
+    iteration(grid.size(), remembered),
+    mostSteps(steps)
 {}
 
 
-multigrid::multigrid(const cellGraph& graph, couplings pattern)
+multigrid::multigrid(const cellGraph& graph, couplings pattern, const settings& chosen)
 :
-    graph_(graph)
+    graph_(graph),
+    settings_(chosen)
 {
-    stages_.emplace_back(graph, std::move(pattern));
+    levels_.emplace_back(graph, std::move(pattern), chosen.remembered, 1);
 }
 
 
-void multigrid::update(const bool finestAlone)
+bool multigrid::tryExact(const scalar rows, const scalar finestRows)
 {
-    const bool isNew = stages_.size() == 1;
-    if (finestAlone && !isNew)
+    const bool isFinest = levels_.size() == 1;
+    const scalar affordable =
+        finestRows*(isFinest ? settings_.finestOperations : settings_.coarseOperations);
+
+    // Ordering costs as much as some hundred operations for each row
+    if (sparseLU::isAvailable() && rows <= settings_.mostRows && 500*rows < affordable)
     {
-        finest().factorise();
+        exact_.reset(new sparseLU(graph_, levels_.back().grid));
+        if (exact_->operations() > affordable)
+        {
+            exact_.reset();
+        }
+    }
+    return bool(exact_);
+}
+
+
+void multigrid::addLevels()
+{
+    scalar finestRows = finest().size(), visits = 1;
+    sumOverRanks(finestRows);
+
+    for (scalar rows = finestRows; !tryExact(rows, finestRows);)
+    {
+        gridLevel& grid = levels_.back().grid;
+        scalar left = rows;
+
+        // Poor aggregates are better than none
+        for (const scalar slack : {1, 4})
+        {
+            if (left > rows/2 && rows > coarsestSize*Pstream::nProcs())
+            {
+                grid.coarsening = aggregation
+                (
+                    grid, settings_.pairings, slack*settings_.worstQuality
+                );
+                left = grid.coarsening.coarse.nRows;
+                sumOverRanks(left);
+            }
+        }
+        if (left >= 0.8*rows)
+        {
+            levels_.back().mostSteps = coarsestSteps;
+            return;
+        }
+
+        // Two steps, as long as the levels' work still falls from one to the next
+        rows = left;
+        const label steps = 2*visits*rows < finestRows*std::pow(0.8, levels_.size()) ? 2 : 1;
+        visits *= steps;
+        levels_.emplace_back(graph_, std::move(grid.coarsening.coarse), 3, steps);
+        grid.restrictTo(levels_.back().grid);
+    }
+}
+
+
+void multigrid::update(const bool isAlike)
+{
+    const bool isNew = !hasLevels_;
+    if (isNew)
+    {
+        addLevels();
+        hasLevels_ = true;
+    }
+
+    for (std::size_t index = 0; index < levels_.size(); ++index)
+    {
+        if (isAlike && !isNew && index > 0)
+        {
+            return;
+        }
+        if (index > 0 && !isNew)
+        {
+            levels_[index - 1].grid.restrictTo(levels_[index].grid);
+        }
+        isExact(index) ? exact_->factorise() : levels_[index].grid.factorise();
+    }
+}
+
+
+void multigrid::precondition(const std::size_t index)
+{
+    const gridLevel& grid = levels_[index].grid;
+    const values& source = levels_[index].iteration.residual;
+    conjugateDirections::direction& found = levels_[index].iteration.next();
+
+    if (isExact(index))
+    {
+        found.x = source;
+        exact_->solve(found.x);
+        grid.multiply(found.x, found.product);
         return;
     }
 
-    for (std::size_t level = 0; level < stages_.size(); ++level)
+    if (index + 1 == levels_.size())
     {
-        gridLevel& grid = stages_[level].grid;
-        grid.factorise();
-
-        if (isNew)
-        {
-            values strength(grid.upper.size());
-            for (std::size_t i = 0; i < strength.size(); ++i)
-            {
-                strength[i] = mag(grid.upper[i]) + mag(grid.lower[i]);
-            }
-            grid.coarsening = aggregation(grid.pattern, std::move(strength), pairings);
-
-            scalar rows = grid.size(), left = grid.coarsening.coarse.nRows;
-            sumOverRanks(rows, left);
-            if (rows > coarsestSize*Pstream::nProcs() && left < 0.4*rows)
-            {
-                stages_.emplace_back(graph_, std::move(grid.coarsening.coarse));
-            }
-        }
-        if (level + 1 < stages_.size())
-        {
-            grid.restrictTo(stages_[level + 1].grid);
-        }
-    }
-}
-
-
-void multigrid::precondition(const std::size_t level, values& x, values& product)
-{
-    stage& here = stages_[level];
-    const label n = here.grid.size();
-    const bool isScaled = level == 0 && rowScale_;
-    here.unscaled.resize(isScaled*n);
-    for (label row = 0; isScaled && row < n; ++row)
-    {
-        here.unscaled[row] = here.residual[row]/(*rowScale_)[row];
-    }
-    const values& source = isScaled ? here.unscaled : here.residual;
-
-    x.resize(n);
-    product.resize(n);
-    if (level + 1 == stages_.size())
-    {
-        std::fill(x.begin(), x.end(), 0);
+        std::fill(found.x.begin(), found.x.end(), 0);
     }
     else
     {
-        stage& next = stages_[level + 1];
-        const std::vector<label>& aggregate = here.grid.coarsening.aggregate;
-        std::fill(next.residual.begin(), next.residual.end(), 0);
-        std::fill(next.x.begin(), next.x.end(), 0);
-        for (label row = 0; row < n; ++row)
+        conjugateDirections& coarse = levels_[index + 1].iteration;
+        const std::vector<label>& aggregate = grid.coarsening.aggregate;
+        std::fill(coarse.residual.begin(), coarse.residual.end(), 0);
+        for (label row = 0; row < grid.size(); ++row)
         {
-            next.residual[aggregate[row]] += source[row];
+            coarse.residual[aggregate[row]] += source[row];
         }
+        solveCoarse(index + 1);
 
-        scalar squared = squaredNorm(next.residual);
-        const bool isCoarsest = level + 2 == stages_.size();
-        iterate
-        (
-            level + 1,
-            isCoarsest ? label(mostDirections) : 2,
-            (isCoarsest ? sqr(coarseGoal) : coarseGoal)*squared,
-            squared
-        );
-        for (label row = 0; row < n; ++row)
+        const scalar factor = settings_.overCorrection;
+        for (label row = 0; row < grid.size(); ++row)
         {
-            x[row] = overCorrection*next.x[aggregate[row]];
+            found.x[row] = factor*coarse.solution[aggregate[row]];
         }
     }
-    here.grid.smooth(source, x, product);
-
-    if (level == 0 && extra_)
-    {
-        extra_(x, product);
-    }
-    for (label row = 0; isScaled && row < n; ++row)
-    {
-        product[row] *= (*rowScale_)[row];
-    }
+    grid.smooth(source, found.x, found.product);
 }
 
 
-label multigrid::iterate
-(
-    const std::size_t level,
-    const label most,
-    const scalar goal,
-    scalar& squared
-)
+void multigrid::solveCoarse(const std::size_t index)
 {
-    stage& here = stages_[level];
-    const label n = here.grid.size();
-    const auto subtract = [n](values& from, const scalar factor, const values& x)
+    conjugateDirections& iteration = levels_[index].iteration;
+    if (isExact(index))
     {
-        for (label row = 0; row < n; ++row)
-        {
-            from[row] -= factor*x[row];
-        }
-    };
-
-    // Only the products are made orthogonal. The directions follow at the end.
-    scalar lengths[mostDirections], amounts[mostDirections];
-    scalar overlaps[mostDirections][mostDirections];
-    label count = 0;
-    for (; count < most && squared > goal; ++count)
-    {
-        values& product = here.products[count];
-        precondition(level, here.directions[count], product);
-        for (label k = 0; k < count; ++k)
-        {
-            scalar& overlap = overlaps[k][count];
-            overlap = dotProduct(here.products[k].data(), product.data(), n);
-            sumOverRanks(overlap);
-            subtract(product, overlap /= lengths[k], here.products[k]);
-        }
-
-        scalar along = dotProduct(product.data(), here.residual.data(), n);
-        lengths[count] = dotProduct(product.data(), product.data(), n);
-        sumOverRanks(along, lengths[count]);
-        if (!(lengths[count] > 0))
-        {
-            break;
-        }
-        amounts[count] = along/lengths[count];
-        subtract(here.residual, amounts[count], product);
-
-        const scalar left = squared - amounts[count]*along;
-        squared = left > 1e-6*squared ? left : squaredNorm(here.residual);
+        iteration.solution = iteration.residual;
+        exact_->solve(iteration.solution);
+        return;
     }
 
-    for (label k = count - 1; k >= 0; --k)
+    const label most = levels_[index].mostSteps;
+    const scalar fall = index + 1 == levels_.size() ? pow3(coarseGoal) : coarseGoal;
+    const scalar goal = fall*squaredNorm(iteration.residual);
+    label steps = 0;
+    iteration.start(true);
+    do
     {
-        for (label later = k + 1; later < count; ++later)
-        {
-            amounts[k] -= overlaps[k][later]*amounts[later];
-        }
-        subtract(here.x, -amounts[k], here.directions[k]);
-    }
-    return count;
+        precondition(index);
+        iteration.advance();
+    } while (++steps < most && squaredNorm(iteration.residual) > goal);
 }
 
 
@@ -205,35 +204,46 @@ label multigrid::solve
     UList<scalar>& source,
     const values* rowScale,
     const extraProduct& extra,
-    const scalar relativeTolerance,
-    const scalar absoluteTolerance,
-    const label maxIterations
+    const linearGoal& goal
 )
 {
-    rowScale_ = rowScale;
-    extra_ = extra;
-    stage& top = stages_.front();
-    forAll(source, row)
-    {
-        top.residual[row] = source[row]*(rowScale ? (*rowScale)[row] : 1);
-        top.x[row] = 0;
-    }
+    conjugateDirections& top = levels_.front().iteration;
+    std::copy(source.begin(), source.end(), top.residual.begin());
+    top.start(goal.boundsError);
 
-    scalar squared = squaredNorm(top.residual);
-    const scalar goal = max(sqr(relativeTolerance)*squared, sqr(absoluteTolerance));
+    const scalar first = squaredNorm(top.residual, rowScale);
+    scalar squared = first;
     label iterations = 0;
-    while (!(squared <= goal))
+
+    for (bool isDone = first == 0; !isDone;)
     {
-        const scalar before = squared;
-        iterations += iterate(0, mostDirections, max(goal, 1e-10*squared), squared);
-        squared = squared <= goal && goal > 1e-10*before ? squared : squaredNorm(top.residual);
-        if (!(squared <= goal) && (iterations > maxIterations || !(squared < before/4)))
+        if (++iterations > goal.maxIterations || !std::isfinite(squared))
         {
-            return maxIterations + 1;
+            return goal.maxIterations + 1;
+        }
+        precondition(0);
+        if (extra)
+        {
+            extra(top.next().x, top.next().product);
+        }
+        const scalar amount = top.advance(), before = squared;
+        squared = squaredNorm(top.residual, rowScale);
+
+        isDone = goal.isMet(squared, first);
+        if (isDone && goal.boundsError && squared > 0)
+        {
+            // After an exact solve the error has fallen as the residual has
+            const scalar fall = isExact(0) ? squared/before : 1;
+            isDone = goal.isMet
+            (
+                fall*sqr(amount)*squaredNorm(top.lastDirection()),
+                squaredNorm(top.solution)
+            );
         }
     }
-    std::copy(top.x.begin(), top.x.end(), source.begin());
-    return min(iterations, maxIterations);
+
+    std::copy(top.solution.begin(), top.solution.end(), source.begin());
+    return iterations;
 }
 
 } // End namespace richards

@@ -3,16 +3,22 @@ Description
     Aggregation multigrid, for matrices on which an incomplete factorisation alone
     is slow, as in saturated ground.
 
-    Every level is solved by the generalised conjugate residual method, with the
-    next level and then an incomplete solve as its preconditioner (Notay's
-    K-cycle). Aggregates stay within a rank, and every level keeps the couplings
-    between the ranks. docs/performance.md compares it with GAMG and hypre.
+    Every level is solved by flexible conjugate gradients, with the next level and
+    then an incomplete solve as its preconditioner (Notay's K-cycle). The levels
+    end at the first whose exact factorisation is cheap. On a small mesh that is
+    the finest, and this is a direct solver.
+
+    Aggregates stay within a rank, and every level keeps the couplings between the
+    ranks. docs/performance.md compares it with the libraries.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_multigrid_H
 #define richards_multigrid_H
 
+#include "conjugateDirections.H"
 #include "gridLevel.H"
+#include "linearGoal.H"
+#include "sparseLU.H"
 
 #include <deque>
 #include <functional>
@@ -26,59 +32,88 @@ class multigrid
 {
 public:
 
-    typedef gridLevel::values values;
+    typedef coupledMatrix::values values;
 
     //- Adds a product that the levels leave out
     typedef std::function<void(const values& x, values& product)> extraProduct;
 
+    //- The choice between speed and sturdiness
+    struct settings
+    {
+        // Of the aggregates; see aggregation.H
+        label pairings;
+        scalar worstQuality;
+
+        //- A correction that is level within each aggregate falls short of a
+        //  smooth error, and is multiplied by this
+        scalar overCorrection;
+
+        //- Directions that the finest level remembers
+        label remembered;
+
+        //- Of an exact factorisation: the operations for each row of the finest
+        //  level, if it is that level's or a coarse one's, and its rows
+        scalar finestOperations, coarseOperations, mostRows;
+    };
+
 private:
 
-    static constexpr label mostDirections = 8;
-
-    //- A level with the vectors of its iteration
-    struct stage
+    struct level
     {
         gridLevel grid;
-        values residual, x, unscaled;
-        values directions[mostDirections], products[mostDirections];
+        conjugateDirections iteration;
 
-        stage(const cellGraph& graph, couplings pattern);
+        //- For each visit of the level above
+        label mostSteps;
+
+        level(const cellGraph&, couplings pattern, label remembered, label steps);
     };
 
     const cellGraph& graph_;
-    std::deque<stage> stages_;
+    const settings settings_;
+    std::deque<level> levels_;
 
-    // Of the finest level, during a solve
-    const values* rowScale_ = nullptr;
-    extraProduct extra_;
+    //- Of the last level, if it is affordable
+    std::unique_ptr<sparseLU> exact_;
 
-    void precondition(const std::size_t level, values& x, values& product);
+    bool hasLevels_ = false;
 
-    //- Add to a level's x, for up to so many iterations or until the squared
-    //  norm of its residual is at most the goal. Returns the iterations.
-    label iterate(std::size_t level, label most, scalar goal, scalar& squared);
+    bool isExact(const std::size_t index) const
+    {
+        return exact_ && index + 1 == levels_.size();
+    }
+
+    //- Whether the last level will be solved exactly. Collective.
+    bool tryExact(const scalar rows, const scalar finestRows);
+
+    void addLevels();
+
+    //- Find a level's next direction, with its product
+    void precondition(const std::size_t index);
+
+    void solveCoarse(const std::size_t index);
 
 public:
 
-    multigrid(const cellGraph& graph, couplings pattern);
+    multigrid(const cellGraph& graph, couplings pattern, const settings& chosen);
 
     //- For its coefficients to be set
-    gridLevel& finest() { return stages_.front().grid; }
+    coupledMatrix& finest() { return levels_.front().grid; }
+
+    bool isDirect() const { return isExact(0); }
 
     //- Take in those coefficients. The aggregates are chosen the first time, and
-    //  then kept; the coarse levels may be kept too. Collective.
-    void update(const bool finestAlone);
+    //  then kept. If little has changed, so are the coarse levels.
+    //  Collective.
+    void update(const bool isAlike);
 
-    //- As linearSolver::solve, but one that fails leaves the source as it was. Each
-    //  row's residual may have a scale. Collective.
+    //- As diluSolver::solve. Each row's residual may have a scale. Collective.
     label solve
     (
         UList<scalar>& source,
         const values* rowScale,
         const extraProduct& extra,
-        const scalar relativeTolerance,
-        const scalar absoluteTolerance,
-        const label maxIterations
+        const linearGoal& goal
     );
 };
 

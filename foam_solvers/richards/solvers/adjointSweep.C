@@ -163,8 +163,9 @@ label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
     const label most = problem.controls.maxLinearIterations;
 
     findResidual(step);
-    label iterations = linear.solve(source_, tolerance, enough, 10*most);
-    if (iterations > 10*most)
+    const linearSolver::outcome solved =
+        linear.solve(source_, {tolerance, enough, 10*most, true});
+    if (!solved.hasConverged)
     {
         FatalErrorInFunction
             << "The adjoint of " << function_.name << " did not converge in"
@@ -176,18 +177,19 @@ label adjointSweep::solveMultiplier(const timeStep& step, linearSolver& linear)
 
     // Where nothing is stored, a lens that conducts far better than the ground
     // around it can be off as a whole by its residual times that contrast
-    const scalar further = contrast(isSteady);
-    if (further > harmlessContrast && tolerance/further > 10*SMALL)
+    const scalar further = solved.boundsError ? 1 : contrast(isSteady);
+    if (further <= harmlessContrast || tolerance/further <= 10*SMALL)
     {
-        findResidual(step);
-        const label more = linear.solve(source_, 1/further, enough/further, most);
-        if (more <= most)
-        {
-            correctMultiplier();
-        }
-        iterations += more;
+        return solved.iterations;
     }
-    return iterations;
+    findResidual(step);
+    const linearSolver::outcome more =
+        linear.solve(source_, {1/further, enough/further, most, false});
+    if (more.hasConverged)
+    {
+        correctMultiplier();
+    }
+    return solved.iterations + more.iterations;
 }
 
 

@@ -108,6 +108,7 @@ nonlinearSolver::imbalance nonlinearSolver::measure
     scalar residual = 0, moved = 0, magnitude = 0;
     scalar nAwake = region.cells().size();
 
+    weak_.clear();
     correction_.setSize(region.cells().size());
     forAll(correction_, row)
     {
@@ -118,6 +119,10 @@ nonlinearSolver::imbalance nonlinearSolver::measure
         residual += mag(correction_[row]);
         moved += mag(liquid - ledger_.liquid(cell));
         magnitude += liquid + mag(diagonal[cell]*equation_[cell].h);
+        if (diagonal[cell] < 0.3*volumes_[cell]*equation_[cell].content.slope)
+        {
+            weak_.append(cell);
+        }
     }
     moved += step.implicitTime*equation_.traffic();
     sumOverRanks(residual, moved);
@@ -180,16 +185,15 @@ bool nonlinearSolver::stabilise()
     labelHashSet unstable;
     scalar nEscaping = 0;
 
-    for (const label cell : region.cells())
+    for (const label cell : weak_)
     {
-        const scalar storage = volumes_[cell]*equation_[cell].content.slope;
-
         if (iterations_ >= firstEscape && matrix.diagonal[cell] < 0)
         {
+            const scalar storage = volumes_[cell]*equation_[cell].content.slope;
             matrix.diagonal[cell] = storage - matrix.diagonal[cell];
             ++nEscaping;
         }
-        else if (matrix.diagonal[cell] < 0.3*storage)
+        else
         {
             unstable.insert(cell);
         }
@@ -219,23 +223,45 @@ bool nonlinearSolver::stabilise()
 }
 
 
-bool nonlinearSolver::correct(const imbalance& now, const bool tightly)
+bool nonlinearSolver::isSaturated() const
+{
+    scalar nUnsaturated = 0;
+    for (const label cell : equation_.region().cells())
+    {
+        nUnsaturated += equation_[cell].h < 0;
+    }
+    sumOverRanks(nUnsaturated);
+    return nUnsaturated == 0;
+}
+
+
+bool nonlinearSolver::correct
+(
+    const imbalance& now,
+    const bool isSteady,
+    const bool tightly
+)
 {
     wetMatrix& matrix = equation_.matrix();
     const UList<label>& cells = equation_.region().cells();
 
     const scalar enough = 0.3*now.allowed/now.residual;
-    const scalar wanted = tightly ? 1e-8 : controls_.linearTolerance;
+    const scalar wanted =
+        tightly || (isSteady && isSaturated()) ? 1e-8 : controls_.linearTolerance;
 
+    // On the way to a steady state, one iteration can change the matrix wholly
     escaping_ = stabilise();
-    linear_.reset(false, iterations_ % 4 != 1);
-    linearIterations_ += linear_.solve
+    linear_.reset(false, isSteady, !isSteady && iterations_ % 4 != 1);
+    const linearSolver::outcome solved = linear_.solve
     (
         correction_,
-        min(max(wanted, enough), 0.3),
-        0,
-        controls_.maxLinearIterations
+        {min(max(wanted, enough), 0.3), 0, controls_.maxLinearIterations, isSteady}
     );
+    linearIterations_ += solved.iterations;
+    if (!solved.hasConverged)
+    {
+        return false;
+    }
 
     const stopwatch watch(stopwatch::materials);
 
@@ -305,7 +331,12 @@ void nonlinearSolver::backtrack()
 }
 
 
-bool nonlinearSolver::solve(const timeStep& step, const scalarList& guess)
+bool nonlinearSolver::solve
+(
+    const timeStep& step,
+    const scalarList& guess,
+    const label mostIterations
+)
 {
     const flowPhase& phase = equation_.problem().phases[step.phase];
     const bool last = step.end >= phase.duration;
@@ -378,7 +409,11 @@ bool nonlinearSolver::solve(const timeStep& step, const scalarList& guess)
             continue;
         }
 
-        if (++iterations_ > controls_.maxIterations || !correct(now, hasRisen))
+        if
+        (
+            ++iterations_ > min(mostIterations, controls_.maxIterations)
+         || !correct(now, phase.isSteady(), hasRisen)
+        )
         {
             return false;
         }

@@ -48,6 +48,9 @@ class nonlinearSolver
 
     DynamicList<label> restless_;
 
+    //- The cells whose diagonal is far below their storage
+    DynamicList<label> weak_;
+
     label iterations_;
     label linearIterations_;
     scalar rounding_ = 0;
@@ -62,9 +65,12 @@ class nonlinearSolver
     //  Returns whether a cell is being driven across a fold.
     bool stabilise();
 
+    //- The equations are then linear, and one tight solve ends them. Collective.
+    bool isSaturated() const;
+
     //- Near a kink, as upwind has wherever a flow is near 0, the error of a loose
     //  linear solve throws cells from side to side. A tight one settles them.
-    bool correct(const imbalance& now, const bool tightly);
+    bool correct(const imbalance& now, const bool isSteady, const bool tightly);
 
     void backtrack();
 
@@ -76,7 +82,12 @@ public:
     void begin(const label phase);
 
     //- Whether it converged, from these heads or from the trend. Collective.
-    bool solve(const timeStep& step, const scalarList& guess = scalarList());
+    bool solve
+    (
+        const timeStep& step,
+        const scalarList& guess = scalarList(),
+        const label mostIterations = labelMax
+    );
 
     //- Keep the solution as the start of the next step
     void advance();
