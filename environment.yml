@@ -1,4 +1,4 @@
-# OpenFOAM, pyoptsparse with IPOPT, a compiler and MPI, for any x86-64 Linux and with no root.
+# OpenFOAM, pyoptsparse with IPOPT, SuiteSparse, a compiler and MPI, for any x86-64 Linux and with no root.
 # ./Allwmake makes this environment where it cannot install Debian's packages; see docs/install.md.
 name: foamopt
 channels:
@@ -12,3 +12,4 @@ dependencies:
   - pip
   - pyoptsparse>=2.13
   - python>=3.11
+  - suitesparse

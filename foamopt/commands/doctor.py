@@ -17,9 +17,9 @@ from typing import Literal
 
 from foamopt.cluster.allocation import current_allocation, spans_nodes
 from foamopt.errors import CaseError, FoamoptError, Interrupted, OptimiserError, PrerequisiteError
-from foamopt.foam import mpi
+from foamopt.foam import klu, mpi
 from foamopt.foam.build import APPLICATIONS, build, build_folder, check_build_tools, is_built
-from foamopt.foam.installation import Installation, find_installation
+from foamopt.foam.installation import Installation, find_installation, install_command
 from foamopt.foam.launch import ending_applications
 from foamopt.resources import TEMPLATES, cache_folder
 from foamopt.version import __version__
@@ -85,6 +85,7 @@ def _openfoam() -> Iterator[Finding]:
     except PrerequisiteError as error:
         solvers = Finding("solvers", "missing", str(error))
     yield solvers
+    yield _sparse_lu(installation, is_runnable=solvers.state == "ok")
     yield _mpi(installation, is_runnable=solvers.state == "ok")
 
 
@@ -111,6 +112,16 @@ def _solvers(installation: Installation) -> Finding:
             cure = f"remove {folder} and run `foamopt build`"
             return Finding("solvers", "missing", f"{name} does not start ({cause}): {cure}")
     return Finding("solvers", "ok", f"built; to run them by hand, source {toolchain.env_file}")
+
+
+def _sparse_lu(installation: Installation, *, is_runnable: bool) -> Finding:
+    if (found := klu.find_klu(installation)) or (is_runnable and build().has_klu):
+        return Finding("sparse LU", "ok", "SuiteSparse's KLU" + (f" ({found.library})" if found else ""))
+    package = klu.CONDA_PACKAGE if installation.origin == "conda-forge" else klu.DEBIAN_PACKAGE
+    lack = (
+        "SuiteSparse's KLU was not found, so small meshes are slower and rough designs have one fallback less"
+    )
+    return Finding("sparse LU", "note", f"{lack}. To get it, run: {install_command([package], installation)}")
 
 
 def _mpi(installation: Installation, *, is_runnable: bool) -> Finding:

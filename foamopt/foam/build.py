@@ -16,11 +16,13 @@ from foamopt.errors import PrerequisiteError
 from foamopt.foam import conda, debian
 from foamopt.foam.cache import make_once, plain_name, run_step
 from foamopt.foam.installation import Installation, find_installation, install_command, missing_packages
+from foamopt.foam.klu import can_load_klu, find_klu
 from foamopt.resources import SOLVER_SOURCES, cache_folder
 
 _log = logging.getLogger("foamopt")
 
 _LIBRARY = "richards"
+_WITH_KLU = "-klu"
 APPLICATIONS = ("richardsFoam", "richardsAdjointFoam")
 # A compiler takes about half a gigabyte, and a cluster's login node is shared.
 _MOST_JOBS = 8
@@ -49,6 +51,10 @@ class Toolchain:
         """A shell that sources this file can run the applications by hand."""
         return self.bin.parent / "env.sh"
 
+    @property
+    def has_klu(self) -> bool:
+        return self.bin.parent.name.endswith(_WITH_KLU)
+
 
 def build() -> Toolchain:
     """Compile the applications, unless the cache has them for these sources and this OpenFOAM."""
@@ -72,7 +78,9 @@ def build_folder(installation: Installation) -> Path:
             f"The cache {folder.parent} has ':' or ';' in its path, which LD_LIBRARY_PATH cannot hold. "
             "Set FOAMOPT_CACHE to another folder."
         )
-    return folder
+    with_klu = folder.with_name(folder.name + _WITH_KLU)
+    # A compute node may have the library without its header, and take what the login node built.
+    return with_klu if find_klu(installation) or (is_built(with_klu) and can_load_klu()) else folder
 
 
 def is_built(folder: Path) -> bool:
@@ -135,6 +143,7 @@ def _compile(installation: Installation, new: Path, folder: Path) -> None:
             "FOAM_EXTRA_CXXFLAGS": _extra_flags(),
             "WM_NCOMPPROCS": str(min(local_cores(), _MOST_JOBS)),
         }
+        environment |= klu.variables if (klu := find_klu(installation)) else {"KLU_INC": "", "KLU_LIBS": ""}
         (new / "src/Makefile").write_text(_MAKEFILE)
         make = ["make", "-j", environment["WM_NCOMPPROCS"]]
         with _as_one_unit(new / "src" / _LIBRARY):
