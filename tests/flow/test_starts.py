@@ -62,6 +62,18 @@ def test_a_closed_column_settles_with_the_liquid_that_it_has(solve):
     assert np.diff(state.head.ravel()) == pytest.approx(-5, rel=1e-4)
 
 
+def test_a_column_that_passes_a_given_flux_keeps_the_liquid_that_it_has(solve):
+    """The steady equation alone would leave its level open."""
+    passing = phase("pass", "steady", zMax="flux; value 0.1", zMin="flux; value -0.1")
+    flow, _ = solve(SOIL, in_column("head -30", passing))
+    assert flow.stored[-1] == pytest.approx(flow.stored[0], rel=1e-5)
+
+
+def test_a_seepage_face_gives_no_liquid_to_a_column_that_stays_above_it(solve):
+    flow, _ = solve(SOIL, in_column("head -150", phase("rest", "steady", zMin="seepage")))
+    assert flow.stored[-1] == pytest.approx(flow.stored[0], rel=1e-6)
+
+
 def test_a_slow_leak_is_waited_for(solve):
     liner = "layout { liner { material clay; box (0 0 -100) (1 1 -90); } }"
     flow, _ = solve(

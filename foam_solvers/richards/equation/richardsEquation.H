@@ -81,6 +81,7 @@ public:
     const PtrList<flowTerm>& terms() const { return terms_; }
     const scalarList& initialHead() const { return initialHead_; }
     wetMatrix& matrix() { return matrix_; }
+    const wetMatrix& matrix() const { return matrix_; }
 
     const cellState& operator[](const label cell) const { return state_[cell]; }
 

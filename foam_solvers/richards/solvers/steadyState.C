@@ -1,4 +1,5 @@
 #include "steadyState.H"
+#include "anchoring.H"
 #include "diagnosis.H"
 #include "sumOverRanks.H"
 
@@ -9,8 +10,11 @@ namespace richards
 namespace
 {
 
-//- Far beyond the age of the earth [s]
-constexpr scalar longestTime = 1e25;
+//- Far beyond the age of the earth. In such a step no storage counts [s]
+constexpr scalar endless = 1e25;
+
+//- Lengthening the step takes about a hundred
+constexpr label mostDirectIterations = 30;
 
 //- Tenfolds of the time that a trickle may take to outweigh the storage
 constexpr label mostBeyondRest = 5;
@@ -39,7 +43,13 @@ steadyState::steadyState
     earlier_(before_),
     lastChange_(0)
 {
-    if (equation.mix().nStates() || !inOneStep())
+    scalarList heads(before_.size());
+    forAll(heads, cell)
+    {
+        heads[cell] = equation_[cell].h;
+    }
+
+    if (equation.mix().nStates() || !(directly(heads) || inOneStep(heads)))
     {
         earlier_ = before_;
         lastChange_ = failures_ = beyondRest_ = 0;
@@ -102,7 +112,7 @@ bool steadyState::isReached()
     earlier_ = now;
     lastChange_ = change;
 
-    if (step_.end > longestTime)
+    if (step_.end > endless)
     {
         FatalErrorInFunction
             << "Phase " << problem.phases[phase_].name << " has no steady state:"
@@ -113,18 +123,36 @@ bool steadyState::isReached()
 }
 
 
-bool steadyState::inOneStep()
+bool steadyState::directly(const scalarList& heads)
 {
-    scalarList heads(before_.size());
-    const auto takeHeads = [&]()
+    const flowPhase& phase = equation_.problem().phases[phase_];
+    if (phase.patches.empty() && phase.sinks.empty())
     {
-        forAll(heads, cell)
-        {
-            heads[cell] = equation_[cell].h;
-        }
-    };
-    takeHeads();
+        return false;
+    }
 
+    step_ = {phase_, 0, endless, 0, 0, endless};
+    const bool solved = solver_.solve(step_, heads, mostDirectIterations);
+    iterations_ += solver_.iterations();
+
+    // At rest, or without a held head, the state depends on the liquid that was
+    // there, and so long a step has lost count of that
+    scalar passed = endless*equation_.traffic();
+    sumOverRanks(passed);
+    if (!solved || !(solver_.rounding() < 1e-3*passed) || !isAnchored(equation_))
+    {
+        Info<< "No steady flow was found directly" << nl;
+        return false;
+    }
+
+    checkPossible(equation_, step_);
+    keep_(step_);
+    return true;
+}
+
+
+bool steadyState::inOneStep(scalarList heads)
+{
     scalar reached = 1e-3, stride = 10;
     for (scalar goal = 1; true; goal *= 10)
     {
@@ -134,7 +162,10 @@ bool steadyState::inOneStep()
             step_ = {phase_, 0, time, 0, 0, time};
             if (trySolve(heads))
             {
-                takeHeads();
+                forAll(heads, cell)
+                {
+                    heads[cell] = equation_[cell].h;
+                }
                 reached = time;
                 stride = solver_.iterations() < 12 ? sqr(stride) : stride;
                 stride = min(stride, scalar(10));

@@ -2,10 +2,11 @@
 Description
     The steady state, as one implicit step that is long enough.
 
-    The step is lengthened tenfold again and again, each solution being the guess
-    for the next, until neither the liquid nor the flows change. Unlike F(h) = 0,
-    that also keeps the liquid of a closed domain. Only the last step counts, so
-    its adjoint is one solve.
+    Newton's method first tries an endless step, which is the steady equation
+    F(h) = 0. If that fails, a short step is lengthened tenfold again and again,
+    each solution being the guess for the next, until neither the liquid nor the
+    flows change. Unlike F(h) = 0, that also keeps the liquid of a closed domain.
+    Only the last step counts, so its adjoint is one solve.
 
     What gel and hysteresis come to depends on the way there. With them, and
     where the one step cannot be found, that way is followed in steps that grow by
@@ -52,7 +53,10 @@ private:
     //- To be asked at every tenfold of the time
     bool isReached();
 
-    bool inOneStep();
+    // From these heads. Each returns whether it has found the state.
+    bool directly(const scalarList& heads);
+    bool inOneStep(scalarList heads);
+
     void byMarching();
 
 public:
