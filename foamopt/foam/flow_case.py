@@ -35,7 +35,7 @@ _HELD_STEPS = "system/heldSteps"
 _STATE_FIELDS = ("h", "saturation")
 _MOST_FRAMES = 40
 # For each rank. Both applications hold the mesh while they stay, and on a larger one starting matters less.
-_STAYING_CELLS = 50_000
+_STAYING_CELLS = 300_000
 
 
 class FlowCase:
@@ -99,7 +99,7 @@ class FlowCase:
     def film(self) -> Iterator[tuple[float, Floats]]:
         """After `simulate`: some of the times that it wrote, evenly spread, each with the saturation."""
         times = _later_times(next(iter(self._parts))) if self._case.write_interval else []
-        for index in np.unique(np.linspace(0, len(times) - 1, min(len(times), _MOST_FRAMES)).round()):
+        for index in np.linspace(0, len(times) - 1, min(len(times), _MOST_FRAMES)).round():
             name = times[int(index)]
             yield (
                 float(name) / self._case.units.seconds,

@@ -26,7 +26,7 @@ __all__ = ["Application", "Usage", "ending_applications", "launch"]
 # from PWD, and this name for that folder has none of them and holds on every node.
 _WORKING_FOLDER = Path("/proc/self/cwd")
 # Large pages, and no memory handed back between tasks: fresh pages are a tenth of a solve's time.
-_TUNING = ("hugetlb=1", f"trim_threshold={64 << 20}", f"mmap_threshold={4 << 20}")
+_TUNING = ("hugetlb=1", f"trim_threshold={512 << 20}", f"mmap_threshold={32 << 20}")
 _MALLOC = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{setting}" for setting in _TUNING)}
 _LOG_TAIL_BYTES = 1 << 16
 _RANK = re.compile(r"\[\d+\] ")
