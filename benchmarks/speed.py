@@ -17,7 +17,7 @@ from typing import Any
 from unittest import mock
 
 import foamopt
-from benchmarks import aquifer, rivals
+from benchmarks import aquifer, rivals, steady
 from benchmarks.pages import fill, table
 from benchmarks.timing import REPEATS, command, ratio
 from benchmarks.writing import write_case
@@ -195,6 +195,8 @@ def profile(scratch: Path) -> str:
 PARTS: dict[str, Callable[[Path], str]] = {
     "peer": rivals.against_groundwater_foam,
     "parflow": rivals.against_parflow,
+    "steady": steady.against_sparse_solvers,
+    "rough": steady.survey,
     "scaling": scaling,
     "optimisation": optimisation,
     "optimiser": optimiser,

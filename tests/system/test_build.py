@@ -6,10 +6,13 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from system.installations import bare_conda_environment, bare_installation
 from system.processes import environment, wait_until, working_in
 
+from benchmarks.rough import RoughProblem, speckled
+from foamopt import Evaluator, doctor
 from foamopt.errors import PrerequisiteError
 from foamopt.foam import build as building
 from foamopt.foam import debian
@@ -110,6 +113,19 @@ def test_a_compiler_error_is_quoted_with_the_log(sources):
 def test_the_build_has_no_warning():
     log = build().bin.parent.with_suffix(".log")
     assert not re.findall(r"(?i).*warning:.*", log.read_text())
+
+
+def test_with_openfoam_alone_the_solvers_build_and_solve_a_rough_design(tmp_path, monkeypatch):
+    monkeypatch.setenv("FOAMOPT_SUITESPARSE", str(tmp_path))
+    assert not build().has_klu
+    (finding,) = (one for one in doctor() if one.subject == "sparse LU")
+    assert (finding.state, "suitesparse" in finding.detail) == ("note", True)
+    problem = RoughProblem(speckled((90, 90, 1), np.random.default_rng(0)), 1e6)
+    model = Evaluator(problem.case(tmp_path / "case"), tmp_path / "case")
+    solved = model.evaluate(problem.density)
+    slopes = problem.slopes(model.gradients(solved)["objective"])
+    assert problem.mean_head_of(solved.values["objective"]) == pytest.approx(problem.mean_head(), rel=1e-5)
+    assert (slopes * problem.conductivity).sum() == pytest.approx(-problem.mean_head(), rel=1e-5)
 
 
 def test_missing_packages_are_named(tmp_path, monkeypatch):
