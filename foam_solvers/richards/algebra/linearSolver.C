@@ -112,7 +112,7 @@ void linearSolver::prepareMultigrid()
     }
     multigrid_->update(isAlike_);
     multigridIsReady_ = true;
-    mayBeDirect_ = multigrid_->isDirect();
+    mayBeDirect_ = sturdiness_ ? mayBeDirect_ : multigrid_->isDirect();
 }
 
 
@@ -218,6 +218,13 @@ linearSolver::outcome linearSolver::solve(UList<scalar>& values, const linearGoa
 
     if (turns_ == 0 && !isSteady_)
     {
+        // What stalled was often one wild iteration of Newton's
+        if (sturdiness_)
+        {
+            sturdiness_ = 0;
+            multigrid_.clear();
+            multigridIsReady_ = false;
+        }
         const scalar effort = worthwhileEffort();
         const bool hasConverged =
             byDilu(values, goal.within(10 + 2*effort*goal.tenfolds()), iterations);
