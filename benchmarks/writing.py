@@ -48,7 +48,7 @@ def column(units: str, depth: float, cells: int) -> str:
     """
 
 
-def phase(name: str, duration: float, **conditions: str) -> str:
+def phase(name: str, duration: float | str, **conditions: str) -> str:
     """`conditions` by patch, each like "head; value 0"."""
     boundary = " ".join(f"{patch} {{ type {condition}; }}" for patch, condition in conditions.items())
     return f"{name} {{ duration {duration}; boundary {{ {boundary} }} }}\n"
