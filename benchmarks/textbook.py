@@ -1,9 +1,9 @@
 """The textbook method of topology optimisation, as a rival that shares nothing with foamopt's search.
 
 It is the three-field scheme: variables, a density filter and a tanh projection, with SIMP and moving
-asymptotes. Several materials are nested as in multiphase SIMP. The first field is the share of a cell that
-is not ground, the second is the share of that which is not the next material, and so on. SIMP acts on the
-conductivity of a material that conducts better than the one before it, and on the resistivity of a barrier.
+asymptotes. Several materials take a field each, as in multiphase SIMP. The first is the share of a cell
+that has the material most unlike the ground, the second is the next material's share of the rest, and so on.
+SIMP acts on the conductivity of what conducts better than the ground, and on the resistivity of a barrier.
 
 It serves cases on a box with no fixed region, whose only constraints are the layout's volumes.
 """
@@ -33,24 +33,24 @@ def textbook_design(evaluator: Evaluator) -> Indices:
     counts = np.rint(space.layout.sum(axis=(0, 1, 2))).astype(int)
     by_name = {one.name: float(np.mean(one.conductivity_xyz)) for one in evaluator.case.materials}
     conductivities = np.array([by_name[name] for name in space.materials])
-    # The ground comes first, and the material that differs most from it last.
-    order = np.argsort(np.abs(np.log(conductivities / conductivities[counts.argmax()])), kind="stable")
-    barriers = np.maximum(conductivities[order[:-1]] / conductivities[order[1:]], 1)[:, None]
-    nested = np.cumsum(counts[order][::-1])[::-1]  # the cells of each material and of those after it
+    contrasts = conductivities[counts.argmax()] / conductivities
+    order = np.argsort(-np.abs(np.log(contrasts)), kind="stable")  # the ground comes last
+    barriers, placed = np.maximum(contrasts[order], 1)[:, None], counts[order[:-1]]
 
     smoothing = _density_filter(shape)
-    x = np.outer(nested[1:] / nested[:-1], np.ones(nested[0]))
+    x = np.outer(placed / (counts.sum() - placed.cumsum() + placed), np.ones(counts.sum()))
     for exponent, sharpness in zip(_EXPONENTS, _SHARPNESSES, strict=True):
         fields = _Fields(smoothing, sharpness)
         asymptotes = [_MovingAsymptotes(one, min(0.5, 1 / sharpness)) for one in x]
         for _ in range(_SOLVES_IN_STAGE):
             shares = fields.physical(x)
-            weights, slopes = _simp(shares, exponent, barriers)
-            density = _densities(weights)[np.argsort(order)].T.reshape(*shape, -1)
-            gradient = evaluator.gradients(evaluator.evaluate(density))["objective"]
-            by_share = slopes * _by_weights(weights, sign * gradient.reshape(-1, len(order)).T[order])
-            x = _step(fields, asymptotes, shares, by_share, nested[1:])
-    return order[_rounded((smoothing @ x.T).T, nested[1:])].reshape(shape)
+            weights = shares**exponent
+            by_weight = _by_weights(
+                weights, sign * _gradient(evaluator, _densities(weights), barriers, order)
+            )
+            by_share = exponent * shares ** (exponent - 1) * by_weight
+            x = _step(fields, asymptotes, shares, by_share, placed)
+    return order[_rounded((smoothing @ x.T).T, placed)].reshape(shape)
 
 
 def _density_filter(shape: tuple[int, ...]) -> sparse.csr_array:
@@ -79,27 +79,29 @@ class _Fields:
         return np.asarray(np.tanh(self.sharpness * ((self.smoothing @ x.T).T - 0.5)))
 
 
-def _simp(shares: Floats, exponent: float, barriers: Floats) -> tuple[Floats, Floats]:
-    """Return the weights in foamopt's arithmetic mixture, and their slopes.
+def _gradient(evaluator: Evaluator, densities: Floats, barriers: Floats, order: Indices) -> Floats:
+    """Solve the flow, and return the objective's derivatives by these densities, which are in `order`.
 
-    `barriers` are the ratios of the resistivities, or 1 for a conductor. They make the mean harmonic.
+    foamopt averages conductivities. Weighting each barrier by its resistivity averages resistivities instead.
     """
-    powers = shares**exponent
-    divisor = 1 + (barriers - 1) * powers
-    return barriers * powers / divisor, barriers * exponent * shares ** (exponent - 1) / divisor**2
+    total = (barriers * densities).sum(axis=0)
+    mixture = barriers * densities / total
+    solved = evaluator.evaluate(mixture[np.argsort(order)].T.reshape(evaluator.space.layout.shape))
+    by_mixture = evaluator.gradients(solved)["objective"].reshape(-1, len(order)).T[order]
+    return np.asarray(barriers * (by_mixture - (mixture * by_mixture).sum(axis=0)) / total)
 
 
 def _densities(weights: Floats) -> Floats:
     ones = np.ones((1, weights.shape[1]))
-    return np.asarray(np.cumprod(np.vstack([ones, weights]), axis=0) * np.vstack([1 - weights, ones]))
+    return np.asarray(np.cumprod(np.vstack([ones, 1 - weights]), axis=0) * np.vstack([weights, ones]))
 
 
 def _by_weights(weights: Floats, by_density: Floats) -> Floats:
     """Apply the chain rule through `_densities`."""
     result, inner = np.empty_like(weights), by_density[-1]
     for level in reversed(range(len(weights))):
-        result[level] = weights[:level].prod(axis=0) * (inner - by_density[level])
-        inner = by_density[level] + weights[level] * (inner - by_density[level])
+        result[level] = (1 - weights[:level]).prod(axis=0) * (by_density[level] - inner)
+        inner = inner + weights[level] * (by_density[level] - inner)
     return result
 
 
@@ -126,12 +128,12 @@ class _MovingAsymptotes:
 def _step(
     fields: _Fields, asymptotes: list[_MovingAsymptotes], shares: Floats, by_share: Floats, counts: Indices
 ) -> Floats:
-    """Update the innermost field first, so that the outer ones know the price of what they contain."""
+    """Update the last field first, so that the earlier ones know the price of what they displace."""
     price = np.zeros(shares.shape[1])
     for level in reversed(range(len(shares))):
-        room = shares[:level].prod(axis=0)
-        multiplier = _update(fields, asymptotes[level], by_share[level] + room * price, room, counts[level])
-        price = shares[level] * (price + multiplier)
+        room = (1 - shares[:level]).prod(axis=0)
+        multiplier = _update(fields, asymptotes[level], by_share[level] - room * price, room, counts[level])
+        price += shares[level] * (multiplier - price)
     return np.array([one.x for one in asymptotes])
 
 
@@ -156,9 +158,9 @@ def _update(fields: _Fields, field: _MovingAsymptotes, by_share: Floats, room: F
 
 
 def _rounded(filtered: Floats, counts: Indices) -> Indices:
-    """Threshold each field within the one before it, at the level that gives its exact volume."""
-    levels, cells = np.zeros(filtered.shape[1], dtype=np.intp), np.arange(filtered.shape[1])
-    for field, count in zip(filtered, counts, strict=True):
-        cells = cells[np.argsort(-field[cells], kind="stable")[:count]]
-        levels[cells] += 1
+    """Threshold each field in the cells that are still free, at the level that gives its exact volume."""
+    levels, free = np.full(filtered.shape[1], len(filtered)), np.arange(filtered.shape[1])
+    for level, (field, count) in enumerate(zip(filtered, counts, strict=True)):
+        taken, free = np.split(free[np.argsort(-field[free], kind="stable")], [count])
+        levels[taken] = level
     return levels
