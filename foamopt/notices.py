@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 
 _log = logging.getLogger("foamopt")
+_held: ContextVar[list[logging.LogRecord] | None] = ContextVar("held", default=None)
 
 
 class _Keeper(logging.Filter):
@@ -38,15 +40,30 @@ def kept_warnings() -> list[str]:
     return [text for one in _log.filters if isinstance(one, _Keeper) for text in one.texts]
 
 
+def _hold(record: logging.LogRecord) -> bool:
+    if (records := _held.get()) is not None:
+        records.append(record)
+    return records is None
+
+
+_log.filters.insert(0, _hold)
+
+
 @contextmanager
-def quietly() -> Iterator[None]:
-    """For solves of our own choosing, whose meshes would repeat the case's warnings in other words."""
-
-    def drop(_: logging.LogRecord) -> bool:
-        return False
-
-    _log.filters.insert(0, drop)
+def holding_log(records: list[logging.LogRecord]) -> Iterator[None]:
+    """Put what this thread logs into `records`, and pass none of it on."""
+    token = _held.set(records)
     try:
         yield
     finally:
-        _log.removeFilter(drop)
+        _held.reset(token)
+
+
+def release_log(records: list[logging.LogRecord]) -> None:
+    while records:
+        _log.handle(records.pop(0))
+
+
+def quietly() -> AbstractContextManager[None]:
+    """For solves of our own choosing, whose meshes would repeat the case's warnings in other words."""
+    return holding_log([])

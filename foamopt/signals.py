@@ -4,11 +4,17 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 from foamopt.errors import Interrupted
 
 _received: list[int] = []
+_call_offs: ContextVar[tuple[threading.Event, ...]] = ContextVar("call_offs", default=())
+
+
+class CalledOff(BaseException):
+    """Nobody waits for this thread's work any longer. No handler of failed solves may take it for one."""
 
 
 @contextmanager
@@ -33,10 +39,22 @@ def interruptible() -> Iterator[None]:
         _received.clear()
 
 
+@contextmanager
+def called_off_by(event: threading.Event) -> Iterator[None]:
+    """Within this block `raise_if_interrupted` raises `CalledOff` once the event is set."""
+    token = _call_offs.set((*_call_offs.get(), event))
+    try:
+        yield
+    finally:
+        _call_offs.reset(token)
+
+
 def raise_if_interrupted() -> None:
     """Raise `Interrupted` if a signal has arrived: for worker threads, which handlers never run in."""
     for number in _received[:1]:
         raise Interrupted(number)
+    if any(event.is_set() for event in _call_offs.get()):
+        raise CalledOff
 
 
 def _stop(number: int, _frame: FrameType | None) -> None:
