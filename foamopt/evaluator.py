@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,19 +10,23 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase, Material
-from foamopt.cluster.allocation import spans_nodes
+from foamopt.cluster.allocation import available_cores, available_memory, usable_cores
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
 from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter, warn_of_standing_ponds
+from foamopt.foam.decomposition import takes_ranks
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
 from foamopt.foam.rendered import claim
 from foamopt.results.case_record import cost_names
 from foamopt.results.flow import CellState, Curves, FinalState, Flow
 from foamopt.results.solved_mesh import SolvedMesh
+from foamopt.side_by_side import side_by_side
 from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
+
+BYTES_PER_CELL = 2000  # of the mesher, the solvers and Python together
 
 Steps = Mapping[str, Floats]  # the time steps of each load case
 _Item = TypeVar("_Item")
@@ -45,13 +48,28 @@ class Evaluation:
     curves: Curves = field(default_factory=dict)
 
 
+def workers_for(case: Case, cells: int, cores: int | None) -> int:
+    """Return how many evaluators of the case, of `cells` mesh cells and one core each, may work at once.
+
+    It is 1 where the cores are better spent on MPI ranks; that one evaluator is then given all the `cores`.
+    """
+    if takes_ranks(case, cells, available_cores(cores)):
+        return 1
+    return _within_memory(usable_cores(cores), cells * len(case.load_cases))
+
+
+def _within_memory(workers: int, cells: int) -> int:
+    return max(1, min(workers, available_memory() // (BYTES_PER_CELL * cells)))
+
+
 class Evaluator:
     """Renders and meshes a case in `folder`/openfoam, which it replaces, and solves designs there.
 
     Densities live on `space`. Values and gradients are for the whole domain, in the case's units.
+    With `cores=None` it uses what a command does without `--np`.
     """
 
-    def __init__(self, case: Case, folder: str | Path, *, cores: int = 1) -> None:
+    def __init__(self, case: Case, folder: str | Path, *, cores: int | None = 1) -> None:
         toolchain = build()
         root = Path(folder).resolve() / "openfoam"
         with storage_errors(root):
@@ -60,20 +78,26 @@ class Evaluator:
         self.case, self.cores = case, cores
         self.openfoam_version = toolchain.version
         self.solves = 0
-        # Solves that start side by side would all land on the first node of a batch job.
-        self._workers = 1 if spans_nodes() else min(cores, len(case.load_cases))
+        self._workers = min(usable_cores(cores), len(case.load_cases))
+        given = available_cores(cores)
+        cores_each = max(given // self._workers, 1)
         self._on_disk: Evaluation | None = None
 
         def prepare(flow: LoadCase) -> FlowCase:
-            return FlowCase(toolchain, case, flow, root / flow.name, cores // self._workers)
+            return FlowCase(toolchain, case, flow, root / flow.name, cores_each)
 
         self._cases = self._each(prepare, case.load_cases)
         self.space = self._cases[0].map.space
         self.ranks = self._cases[0].ranks
         self.cells = len(self._cases[0].mesh.volumes)
-        if self._workers * self.ranks < cores:
-            used = self._workers * self.ranks
-            log.info("Using %d of %d cores: more would not speed up %d cells", used, cores, self.cells)
+        if (used := self._workers * self.ranks) < given:
+            log.info(
+                "A design is solved on %d of %d cores: more would not speed up %d cells",
+                used,
+                given,
+                self.cells,
+            )
+        self._workers = _within_memory(self._workers, self.cells)
 
     @property
     def timings(self) -> dict[str, float]:
@@ -215,10 +239,7 @@ class Evaluator:
         return np.maximum(density, 0)
 
     def _each(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-        if self._workers == 1:
-            return [work(item) for item in items]
-        with ThreadPoolExecutor(self._workers) as pool:
-            return list(pool.map(work, items))
+        return side_by_side(work, items, self._workers)
 
     def _combine(
         self, by_load_case: list[dict[str, _Value]], values: Mapping[str, float]

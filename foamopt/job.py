@@ -57,7 +57,7 @@ def job(
 ) -> Iterator[Job]:
     """A command that starts afresh each time. If it fails, the summary says so and no old figure is left."""
     started = time.perf_counter()
-    cores = available_cores(cores)
+    available_cores(cores)  # refuses a wrong number before the folder is touched
     with interruptible(), results_folder(case.folder, command, out) as folder, ending_applications():
         keep_starts(case, folder)
         with storage_errors(folder):

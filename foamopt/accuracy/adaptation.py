@@ -12,10 +12,10 @@ from foamopt.accuracy.samples import MESH, TIME, Sample, Samples
 from foamopt.arrays import Floats
 from foamopt.case.model import AXES, Case
 from foamopt.cluster.allocation import available_memory
+from foamopt.evaluator import BYTES_PER_CELL
 
 log = logging.getLogger("foamopt")
 
-BYTES_PER_CELL = 2000  # of the mesher, the solvers and Python together
 MOST_LEVELS = 7
 _AIM = 0.8  # of the target, so that one step is usually enough
 _MOST_GROWTH = 6  # in one step, as the prediction is only of first order

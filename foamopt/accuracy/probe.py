@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,12 +13,14 @@ from foamopt.accuracy.doubts import scatter, with_moved
 from foamopt.accuracy.samples import MESH, TIME, Sample, Samples, difference
 from foamopt.arrays import Floats
 from foamopt.case.model import AXES, Case
-from foamopt.evaluator import Evaluation, Evaluator
+from foamopt.evaluator import Evaluation, Evaluator, workers_for
 from foamopt.foam.refinement import refine, varying_axes
 from foamopt.notices import quietly
 from foamopt.results.case_record import constraint_bounds
+from foamopt.side_by_side import side_by_side
 
 _CHEAP_CELLS = 6000  # a solve of this size is mostly start-up, so a third mesh comes almost free
+_FINEST = "finest"
 
 
 @dataclass
@@ -27,7 +30,7 @@ class Probe:
     case: Case
     designs: Sequence[Floats | None]  # None is the layout
     folder: Path
-    cores: int
+    cores: int | None
     locates: bool = False
     # If it locates: by axis and function, each design layer's part in the last design's error.
     layer_shares: dict[str, dict[str, Floats]] = field(default_factory=dict)
@@ -35,46 +38,55 @@ class Probe:
 
     def sample(self, known: Mapping[str, Sample] | None = None) -> Samples:
         """The `known` changes are not measured again."""
+        shutil.rmtree(self.folder, ignore_errors=True)  # a killed run may have left it
         with quietly():
             samples = self._sample(with_numerics(self.case, with_series), dict(known or {}))
         shutil.rmtree(self.folder, ignore_errors=True)
         return samples
 
     def _sample(self, case: Case, changes: dict[str, Sample]) -> Samples:
-        evaluator = self._on(case)
-        self.cells = evaluator.cells
-        solved = [evaluator.evaluate(design) for design in self.designs]
-        base, stairs = list(map(with_moved, solved)), [scatter(evaluator, one) for one in solved]
-        if TIME not in changes:
-            finer = [with_moved(evaluator.evaluate(one.density, _halved(one.steps))) for one in solved]
-            changes[TIME] = difference(finer, base)
-        del evaluator
+        with closing(Evaluator(case, self.folder, cores=self.cores)) as evaluator:
+            self.cells = evaluator.cells
+            solved = [evaluator.evaluate(design) for design in self.designs]
+            base, stairs = list(map(with_moved, solved)), [scatter(evaluator, one) for one in solved]
 
-        axes, finest = varying_axes(case), None
+        axes = varying_axes(case)
         is_cheap = self.cells * 4 ** len(axes) <= _CHEAP_CELLS and not self.locates
         if case.has_own_mesh or is_cheap:
-            changes[MESH] = difference(self._again(refine(case, 2, self.folder / "mesh"), solved), base)
-            if is_cheap:
-                finest = 4, self._again(refine(case, 4, self.folder / "finest"), solved)
+            names = [MESH, *[_FINEST] * is_cheap]
         else:
-            for axis in (axis for axis in axes if AXES[axis] not in changes):
-                halved = refine(case, 2, self.folder, [axis])
-                changes[AXES[axis]] = difference(self._again(halved, solved, axis), base)
+            names = [AXES[axis] for axis in axes if AXES[axis] not in changes]
+        names = [TIME] * (TIME not in changes) + names
+
+        workers = workers_for(case, halved_cells(case, self.cells), self.cores)
+        cores = self.cores if workers == 1 else 1
+        found = side_by_side(lambda name: self._again(case, name, solved, cores), names, workers)
+        finer = {name: sample for name, (sample, _) in zip(names, found, strict=True)}
+        self.layer_shares |= {name: shares for name, (_, shares) in zip(names, found, strict=True) if shares}
+        finest = (4, finer.pop(_FINEST)) if is_cheap else None
+        changes |= {name: difference(sample, base) for name, sample in finer.items()}
         return Samples(base, changes, finest, constraint_bounds(case), stairs)
 
-    def _on(self, case: Case) -> Evaluator:
-        return Evaluator(case, self.folder, cores=self.cores)
+    def _again(
+        self, case: Case, name: str, solved: list[Evaluation], cores: int | None
+    ) -> tuple[Sample, dict[str, Floats]]:
+        """Solve with only this one thing refined, and return the values and the layers' shares."""
+        folder, axes = self.folder / name, [AXES.index(name)] if name in tuple(AXES) else []
+        case = refine(case, {TIME: 1, _FINEST: 4}.get(name, 2), folder / "mesh", axes)
+        with closing(Evaluator(case, folder, cores=cores)) as evaluator:
+            again = [
+                evaluator.evaluate(one.density, _halved(one.steps) if name == TIME else one.steps)
+                for one in solved
+            ]
+            worths = evaluator.cell_worths(again[-1]) if self.locates and axes else {}
+        shutil.rmtree(folder, ignore_errors=True)
+        shares = {function: _unresolved(case, axes[0], *worth) for function, worth in worths.items()}
+        return list(map(with_moved, again)), shares
 
-    def _again(self, case: Case, solved: list[Evaluation], axis: int | None = None) -> Sample:
-        """On the same time steps, so that only the mesh makes a difference."""
-        evaluator = self._on(case)
-        again = [evaluator.evaluate(one.density, one.steps) for one in solved]
-        if self.locates and axis is not None:
-            worths = evaluator.cell_worths(again[-1])
-            self.layer_shares[AXES[axis]] = {
-                name: _unresolved(case, axis, centres, worth) for name, (centres, worth) in worths.items()
-            }
-        return list(map(with_moved, again))
+
+def halved_cells(case: Case, cells: int) -> int:
+    """Return the size of the largest mesh that the estimate for a large one needs."""
+    return cells * (8 if case.has_own_mesh else 2)
 
 
 def _halved(steps: Mapping[str, Floats]) -> dict[str, Floats]:

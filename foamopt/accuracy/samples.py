@@ -27,6 +27,16 @@ class Samples:
     bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     scatter: Sample = ()  # on the base mesh
 
+    def joined(self, later: "Samples") -> "Samples":
+        """Add the samples of further designs on the same discretisations."""
+        return Samples(
+            [*self.base, *later.base],
+            {name: [*change, *later.changes[name]] for name, change in self.changes.items()},
+            self.finest and later.finest and (self.finest[0], [*self.finest[1], *later.finest[1]]),
+            self.bounds,
+            [*self.scatter, *later.scatter],
+        )
+
     def scatter_of(self, name: str, design: int = -1) -> float:
         """What is left of it; it falls with the size of the finest cells."""
         on_base = self.scatter[design].get(name, 0) if self.scatter else 0

@@ -20,7 +20,7 @@ _LEAST_SIZE = 0.05  # of the liquid that moves; a trickle is judged against that
 
 
 def refine_for(
-    case: Case, solved: Evaluation, target: float, folder: Path, cores: int
+    case: Case, solved: Evaluation, target: float, folder: Path, cores: int | None
 ) -> tuple[Discretisation, dict[str, Any]]:
     """The discretisation on which the stored liquid, the patches' flows and the functions are that good.
 

@@ -9,6 +9,9 @@ from pathlib import Path
 
 from foamopt.errors import InputError
 
+_MOST_UNASKED = 4  # cores; the machine may be shared
+_OWN_CGROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
 
 @dataclass(frozen=True)
 class Allocation:
@@ -33,7 +36,7 @@ def spans_nodes() -> bool:
 
 
 def available_cores(requested: int | None) -> int:
-    """The cores to use: those asked for, else the batch allocation's, else one."""
+    """The cores that MPI ranks may use: those asked for, else the batch allocation's, else one."""
     if requested is None:
         allocation = current_allocation()
         return allocation.cores if allocation else 1
@@ -42,9 +45,26 @@ def available_cores(requested: int | None) -> int:
     return requested
 
 
+def usable_cores(requested: int | None) -> int:
+    """Return the cores for work side by side: those asked for or allocated, else up to four."""
+    if requested is None and current_allocation() is None:
+        return min(local_cores(), _MOST_UNASKED)
+    # What starts side by side would all land on the first node of a batch job.
+    return 1 if spans_nodes() else available_cores(requested)
+
+
 def local_cores() -> int:
-    """The cores of this machine that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores of this machine that this process may run on, and that its cgroups' quotas keep busy."""
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for folder in _cgroups(""):
+        with suppress(OSError, ValueError):
+            quota, period = map(int, (folder / "cpu.max").read_text().split())
+            limits.append(quota // period)
+    for folder in _cgroups("cpu"):
+        with suppress(OSError, ValueError):
+            quota, period = (int((folder / f"cpu.cfs_{name}_us").read_text()) for name in ("quota", "period"))
+            limits += [quota // period] if quota > 0 else []
+    return max(min(limits), 1)
 
 
 def available_memory() -> int:
@@ -55,14 +75,23 @@ def available_memory() -> int:
     ]
     with suppress(OSError, ValueError, IndexError):
         limits.append(1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]))
-    with suppress(OSError):
-        group = Path(Path("/proc/self/cgroup").read_text().strip().rpartition(":")[2])
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):
-                limits.append(int(Path(f"/sys/fs/cgroup{folder}/memory.max").read_text()))
+    for folder in _cgroups(""):
+        with suppress(OSError, ValueError):
+            limits.append(int((folder / "memory.max").read_text()))
     with suppress(KeyError, ValueError):
         limits.append(2**20 * int(os.environ["SLURM_MEM_PER_NODE"]))
     return min(limit for limit in limits if limit > 0)
+
+
+def _cgroups(controller: str) -> list[Path]:
+    """List the folders of our cgroup and of those above it. Version 2 has the controller ""."""
+    with suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if controller in controllers.split(","):
+                group = Path(name.lstrip("/"))
+                return [_CGROUPS / controller / one for one in (group, *group.parents)]
+    return []
 
 
 def _slurm() -> Allocation:

@@ -12,10 +12,10 @@ from foamopt.results.contents import open_contents
 log = logging.getLogger("foamopt")
 
 
-def write_report(case: Case | str | Path, *, out: str | Path | None = None) -> Path:
+def write_report(case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None) -> Path:
     """Write the report of the case's run, or of its simulation if it has no run, and return its path."""
     with open_contents(case, out) as contents:
-        write_page(contents)
+        write_page(contents, cores)
     log.info("The report is %s", contents.folder / REPORT)
     return contents.folder / REPORT
 
@@ -25,4 +25,4 @@ def add_options(options: ArgumentParser) -> None:
 
 
 def main(given: Namespace) -> None:
-    write_report(as_solved(given), out=given.out)
+    write_report(as_solved(given), out=given.out, cores=given.np)

@@ -13,7 +13,6 @@ from foamopt.accuracy.adaptation import announce_series
 from foamopt.accuracy.single import refine_for
 from foamopt.arrays import Floats
 from foamopt.case import Case
-from foamopt.cluster.allocation import available_cores
 from foamopt.design.space import DesignSpace
 from foamopt.errors import InputError
 from foamopt.evaluator import Evaluator
@@ -58,7 +57,7 @@ def simulate(
         estimates: dict[str, Any] = {}
         if isinstance(target, float):
             announce_series(case)
-            scratch, cores = current.folder / "estimate", available_cores(cores)
+            scratch = current.folder / "estimate"
             chosen, estimates = refine_for(case, solved, target, scratch, cores)
             refined = Evaluator(chosen.apply(case, scratch / "mesh"), current.folder, cores=cores)
             current, solved = replace(current, evaluator=refined), refined.simulate(density)

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 
 from foamopt.accuracy.discretisation import Discretisation, with_finer_steps, with_numerics, with_series
@@ -16,7 +17,7 @@ from foamopt.case import Case
 from foamopt.case.model import Numerics
 from foamopt.cluster.allocation import available_cores
 from foamopt.errors import CaseError, InputError, MeshError, SolverError
-from foamopt.evaluator import Evaluator
+from foamopt.evaluator import Evaluator, workers_for
 from foamopt.foam.launch import ending_applications
 from foamopt.foam.refinement import refine, varying_axes
 from foamopt.notices import keeping_warnings
@@ -26,6 +27,7 @@ from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import open_contents
 from foamopt.results.converged import Converged, describe
 from foamopt.results.verification_file import VERIFICATION, Trial, Verification, save_verification
+from foamopt.side_by_side import side_by_side
 from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
@@ -50,7 +52,7 @@ def verify(
 
     A folder is read with the entries that the run had. A loaded case must be the run's.
     """
-    cores = available_cores(cores)
+    available_cores(cores)  # refuses a wrong number before the folder is touched
     with open_contents(case, out) as contents:
         folder, record = contents.folder, contents.record
         if not contents.is_run:
@@ -64,14 +66,14 @@ def verify(
         solver = _Solver(case, design, folder / "verify", cores)
         trials = [solver.solve(_Variant("as run"))]
         solver = replace(solver, cells=trials[0].cells or 0)
-        trials += map(solver.attempt, _variants(case, solver.cells))
+        trials += solver.attempt_all(list(_variants(case, solver.cells)))
         verification = Verification(tuple(trials), record.sense, record.bounds, record.unit_of())
         verification = replace(verification, converged=_converged(verification, solver))
         shutil.rmtree(folder / "verify" / "mesh", ignore_errors=True)
         with suppress(OSError):
             (folder / "verify").rmdir()
         save_verification(contents, verification)
-        finish_report(folder)
+        finish_report(folder, cores)
 
     for finding in verification.findings:
         log.info("%s", finding.replace("³", "3"))
@@ -122,10 +124,24 @@ class _Solver:
     case: Case
     design: Floats  # over the whole domain
     root: Path
-    cores: int
+    cores: int | None
     cells: int = 0  # of the run's mesh, once they are known
+    lanes: int = 1  # 2 gives each design an evaluator of its own
     samples: dict[str, Sample] = field(default_factory=dict)  # by trial
     stairs: list[dict[str, float]] = field(default_factory=list)
+
+    def attempt_all(self, variants: list[_Variant]) -> list[Trial]:
+        """Solve the variants side by side, but in turn those that need all the cores or all the memory."""
+        trials = []
+        for workers, group in groupby(variants, self._workers):
+            # The finest mesh takes most of the time, so its two designs are the first to get a core each.
+            solver = replace(self, cores=1, lanes=2) if workers > 1 else self
+            trials += side_by_side(solver.attempt, group, max(workers // 2, 1))
+        return trials
+
+    def _workers(self, variant: _Variant) -> int:
+        cells = self.cells * variant.refinement ** len(varying_axes(self.case))
+        return workers_for(self.case, cells, self.cores)
 
     def attempt(self, variant: _Variant) -> Trial:
         try:
@@ -142,13 +158,18 @@ class _Solver:
         if change := variant.change:
             case = with_numerics(case, change)
 
-        evaluator = Evaluator(case, folder, cores=self.cores)
+        def prepare(lane: int) -> Evaluator:
+            return Evaluator(case, folder / "discrete" if lane else folder, cores=self.cores)
+
+        evaluators = side_by_side(prepare, range(self.lanes), self.lanes)
+        evaluator = evaluators[0]
         if variant.refinement > 1 and evaluator.cells <= self.cells:
             raise MeshError("the mesh was not refined, as none of its cells could be split.")
-        solved = [evaluator.evaluate(one) for one in (None, evaluator.space.fold(self.design))]
+        pairs = [(evaluator, None), (evaluators[-1], evaluator.space.fold(self.design))]
+        solved = side_by_side(lambda pair: pair[0].evaluate(pair[1]), pairs, self.lanes)
         reference, discrete = (one.values for one in solved)
-        if variant.refinement == 1 and _has_series(case) and not self.stairs:
-            self.stairs.extend([scatter(evaluator, one) for one in solved])
+        if variant.refinement == 1 and variant.change in (None, with_series) and _has_series(case):
+            self.stairs[:] = [scatter(evaluator, one) for one in solved]
         self.samples[variant.name] = list(map(with_moved, solved))
         log.info(
             "%-24s %10d cells   reference %-10.6g discrete %.6g",

@@ -26,7 +26,7 @@ CELLS_PER_RANK = 20_000
 
 def choose_ranks(case: Case, mesh: Mesh, cores: int) -> int:
     """As many as are worth it, or as the case's own decomposeParDict says."""
-    own = re.findall(r"\bnumberOfSubdomains\s+(\d+)\s*;", case.own_files.get(_DICTIONARY, ""))
+    own = _own_ranks(case)
     if cores == 1 or not own:
         return max(1, min(cores, len(mesh.volumes) // CELLS_PER_RANK))
     ranks = int(own[-1])
@@ -36,6 +36,16 @@ def choose_ranks(case: Case, mesh: Mesh, cores: int) -> int:
             f"and the {len(mesh.volumes)} cells. Change it, or --np."
         )
     return ranks
+
+
+def takes_ranks(case: Case, cells: int, cores: int) -> bool:
+    """Tell whether a mesh of this size would be divided among these cores."""
+    own = _own_ranks(case)
+    return cores > 1 and (int(own[-1]) > 1 if own else cells >= 2 * CELLS_PER_RANK)
+
+
+def _own_ranks(case: Case) -> list[str]:
+    return re.findall(r"\bnumberOfSubdomains\s+(\d+)\s*;", case.own_files.get(_DICTIONARY, ""))
 
 
 def decompose(

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from foamopt.case import Case
-from foamopt.cluster.allocation import local_cores
+from foamopt.cluster.allocation import usable_cores
 from foamopt.errors import InputError, Interrupted
 from foamopt.results.case_record import load_case_record, save_case_record
 from foamopt.results.contents import Contents, read_contents
@@ -22,7 +22,7 @@ REPORT = "report.html"
 _PICTURES = ("design.png", "sections.png", "uptake.png", "convergence.png", "materials.png")
 
 
-def begin_report(folder: Path, case: Case, command: str) -> None:
+def begin_report(folder: Path, case: Case, command: str, cores: int | None = 1) -> None:
     """Before a command solves: record its case, and remove all that showed an earlier design."""
     stale = [folder / name for name in (REPORT, *_PICTURES, VERIFICATION, GRID, SOLVED_MESH)]
     with suppress(InputError):
@@ -31,19 +31,18 @@ def begin_report(folder: Path, case: Case, command: str) -> None:
         for path in stale:
             path.unlink(missing_ok=True)
     save_case_record(folder, case, command)
-    if (
-        command == "run" and local_cores() > 1
-    ):  # matplotlib is slow to import, so that overlaps with the solves
+    # Matplotlib is slow to import, so that overlaps with the solves.
+    if command == "run" and usable_cores(cores) > 1:
         threading.Thread(target=_import_early).start()
 
 
-def finish_report(folder: Path, *, quick: bool = False) -> None:
+def finish_report(folder: Path, cores: int | None = 1, *, quick: bool = False) -> None:
     """After a command has stored its results, which no fault of the report may cost.
 
     A `quick` report has the whole page, but only the picture of the uptake.
     """
     try:
-        write_page(read_contents(folder), quick=quick)
+        write_page(read_contents(folder), cores, quick=quick)
     except Interrupted:
         raise
     except Exception as error:
@@ -53,9 +52,10 @@ def finish_report(folder: Path, *, quick: bool = False) -> None:
 def _import_early() -> None:
     with suppress(Exception):  # it is raised again where it can be told
         importlib.import_module("foamopt.report.pictures")
+        importlib.import_module("foamopt.report.page")
 
 
-def write_page(contents: Contents, *, quick: bool = False) -> None:
+def write_page(contents: Contents, cores: int | None = 1, *, quick: bool = False) -> None:
     from foamopt.report.charts import charts_of
     from foamopt.report.page import render_page
     from foamopt.report.scene import scene_of
@@ -69,7 +69,7 @@ def write_page(contents: Contents, *, quick: bool = False) -> None:
     else:
         from foamopt.report.pictures import draw_pictures
 
-        pictures = draw_pictures(contents, scene, charts)
+        pictures = draw_pictures(contents, scene, charts, usable_cores(cores))
     for name, picture in pictures.items():
         write_whole(contents.folder / name, picture)
     write_whole(contents.folder / REPORT, render_page(contents, scene, charts, pictures.get("design.png")))

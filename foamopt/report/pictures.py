@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from foamopt.report.mesh_view import FEW_POLYGONS
 from foamopt.report.scene import OUTSIDE, Body, Scene
 from foamopt.report.style import BAND, INK, MUTED, RULE, WETNESS, figure
 from foamopt.results.contents import Contents
+from foamopt.side_by_side import side_by_side
 
 _DPI = 130
 _MOST_CHARTS = 4
@@ -56,20 +58,22 @@ _SETTINGS: Any = {
 }
 
 
-def draw_pictures(contents: Contents, scene: Scene | None, charts: Charts) -> dict[str, bytes]:
+def draw_pictures(contents: Contents, scene: Scene | None, charts: Charts, workers: int) -> dict[str, bytes]:
     """By file name."""
     if scene is None:
         return {}
+    figures = {
+        "design.png": partial(_cutaways if scene.is_solid else _sections, contents, scene),
+        "sections.png": partial(_sections, contents, scene),
+        "materials.png": partial(_plot, charts.materials),
+        "convergence.png": partial(_plot, charts.convergence[:_MOST_CHARTS]),
+        "uptake.png": partial(_plot, charts.flow[:1]),
+    }
+    if not charts.convergence:
+        del figures["convergence.png"]
     with rc_context(_SETTINGS):
-        figures = {
-            "uptake.png": _plot(charts.flow[:1]),
-            "design.png": (_cutaways if scene.is_solid else _sections)(contents, scene),
-            "sections.png": _sections(contents, scene),
-            "materials.png": _plot(charts.materials),
-        }
-        if charts.convergence:
-            figures["convergence.png"] = _plot(charts.convergence[:_MOST_CHARTS])
-        return {name: _png(drawing) for name, drawing in figures.items()}
+        pictures = side_by_side(lambda draw: _png(draw()), figures.values(), workers, forked=True)
+    return dict(zip(figures, pictures, strict=True))
 
 
 def draw_charts(charts: Sequence[Chart]) -> bytes:

@@ -48,6 +48,10 @@ class Pad:
         history = '"$(grep -c "" ../history.csv 2>/dev/null)"'
         (self._faults / name).write_text(f"if [ {history} -ge 3 ] 2>/dev/null; then {script}; fi\n")
 
+    def break_solver_in(self, folder, name, script):
+        """In this folder of the results alone, the application first runs `script`."""
+        (self._faults / name).write_text(f'case "$(pwd -P)" in */{folder}/openfoam) {script};; esac\n')
+
     def mend_solvers(self):
         for fault in self._faults.iterdir():
             fault.unlink()

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from foamopt.cluster import shared_files
-from foamopt.cluster.allocation import available_cores
+from foamopt.cluster import allocation, shared_files
+from foamopt.cluster.allocation import available_cores, usable_cores
 from foamopt.errors import InputError
 from foamopt.foam import mpi
 from foamopt.foam.fields import read_state, write_field
@@ -44,6 +44,27 @@ def test_several_nodes_keep_their_network(monkeypatch, tmp_path):
     monkeypatch.setenv("PBS_NODEFILE", str(tmp_path / "nodes"))
     assert available_cores(None) == 4
     assert not {"OMPI_MCA_btl", "OMPI_MCA_pml"} & set(mpi.settings())
+
+
+@pytest.mark.parametrize(
+    ("affinity", "own", "files", "cores"),
+    [
+        (16, "0::/", {"cpu.max": "max 100000"}, 4),
+        (3, "0::/", {}, 3),
+        (16, "0::/a/b", {"a/cpu.max": "250000 100000", "a/b/cpu.max": "max 100000"}, 2),
+        (16, "0::/", {"cpu.max": "50000 100000"}, 1),
+        (16, "3:cpu,cpuacct:/a\n0::/", {"cpu/cpu.cfs_quota_us": "300", "cpu/cpu.cfs_period_us": "100"}, 3),
+        (16, "3:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, 4),
+    ],
+)
+def test_up_to_four_cores_are_used_unasked(monkeypatch, tmp_path, affinity, own, files, cores):
+    for name, text in {"own": own, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(allocation, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(allocation, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(affinity))
+    assert (usable_cores(None), usable_cores(1), usable_cores(8)) == (cores, 1, 8)
 
 
 def test_no_cores_is_refused():

@@ -69,7 +69,7 @@ def run(
         settings = replace(settings, accuracy=checked_accuracy(accuracy))
         case = replace(case, optimisation=settings)
     first = None if start is None else _read_start(case, Path(start))
-    cores = available_cores(cores)
+    available_cores(cores)  # refuses a wrong number before the folder is touched
 
     with interruptible(), results_folder(case.folder, "run", out) as folder:
         keep_starts(case, folder)
@@ -89,7 +89,7 @@ def run(
         elif not fresh:
             _refuse_orphaned_results(folder)
         _clear(folder, checkpoint if state is None else None, start)
-        begin_report(folder, case, "run")
+        begin_report(folder, case, "run", cores)
 
         if isinstance(settings.accuracy, float):
             announce_series(case)
@@ -102,7 +102,7 @@ def run(
                 write_summary(folder, case.units, status, {"error": str(error)})
                 study.salvage(status, error)
             raise
-        finish_report(folder)
+        finish_report(folder, cores)
     tell(results)
     return results
 

@@ -1,21 +1,25 @@
 """Estimates a run's converged figures and, for `--accuracy`, says on which mesh to go on."""
 
 import logging
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from foamopt.accuracy.adaptation import BYTES_PER_CELL, MOST_LEVELS, Adaptation, warn_if_short
+from foamopt.accuracy.adaptation import MOST_LEVELS, Adaptation, warn_if_short
 from foamopt.accuracy.discretisation import Discretisation
 from foamopt.accuracy.extrapolation import LARGEST_CHANGE
-from foamopt.accuracy.probe import Probe
+from foamopt.accuracy.probe import Probe, halved_cells
+from foamopt.accuracy.samples import Samples
 from foamopt.arrays import Floats
 from foamopt.case.model import Case
 from foamopt.cluster.allocation import available_memory
 from foamopt.commands.run.state import State
 from foamopt.errors import CaseError, SolverError
-from foamopt.evaluator import Evaluator
+from foamopt.evaluator import BYTES_PER_CELL, Evaluator, workers_for
 from foamopt.results.converged import Converged, standing
+from foamopt.side_by_side import in_background
 
 log = logging.getLogger("foamopt")
 
@@ -28,17 +32,38 @@ class NextLevel:
     step: int  # of the campaign: 0 optimises again, 1 changes cells, and 2 only solves the design
 
 
+def head_start(
+    evaluator: Evaluator, state: State, folder: Path
+) -> AbstractContextManager[Callable[[], Samples] | None]:
+    """Let a spare core sample the layout, which is half of the estimate, while the search goes on."""
+    case = evaluator.case
+    assert case.optimisation
+    workers = workers_for(case, halved_cells(case, evaluator.cells), evaluator.cores)
+    if case.optimisation.accuracy != "estimate" or state.known_changes or workers <= len(case.load_cases):
+        return nullcontext()
+    return in_background(Probe(case, [None], folder, 1).sample)
+
+
 def assess(
-    case: Case, evaluator: Evaluator, design: Floats, state: State, folder: Path, cores: int
+    case: Case,
+    evaluator: Evaluator,
+    design: Floats,
+    state: State,
+    folder: Path,
+    cores: int | None,
+    layout: Callable[[], Samples] | None = None,
 ) -> tuple[dict[str, Any], NextLevel | None]:
-    """The summary's entries, and the level to go on with, if any. `evaluator` has the present mesh."""
+    """The summary's entries, and the level to go on with, if any.
+
+    `evaluator` has the present mesh, and `layout` is from `head_start`.
+    """
     assert case.optimisation
     target, sense = case.optimisation.accuracy, case.optimisation.sense
     now = Discretisation(**state.discretisation or {})
     refined = {"accuracy": {"discretisation": asdict(now)}} if state.discretisation else {}
     if target == "off":
         return refined, None
-    needed = BYTES_PER_CELL * evaluator.cells * len(case.load_cases) * (8 if case.has_own_mesh else 2)
+    needed = BYTES_PER_CELL * halved_cells(case, evaluator.cells) * len(case.load_cases)
     if needed > available_memory():
         log.warning("the error was not estimated, as that needs about %.2g GB of memory.", needed / 1e9)
         return refined, None
@@ -46,13 +71,13 @@ def assess(
     log.info("Estimating the error")
     probe = Probe(
         evaluator.case,
-        [None, evaluator.space.filled(design)],
+        [*([] if layout else [None]), evaluator.space.filled(design)],
         folder,
         cores,
         locates=isinstance(target, float),
     )
     try:
-        samples = probe.sample(state.known_changes)
+        samples = layout().joined(probe.sample()) if layout else probe.sample(state.known_changes)
     except (SolverError, CaseError) as error:
         log.warning("the error could not be estimated: %s", error)
         return refined, None

@@ -18,7 +18,7 @@ from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.methods import methods
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
-from foamopt.commands.run.refiner import NextLevel, assess
+from foamopt.commands.run.refiner import NextLevel, assess, head_start
 from foamopt.commands.run.state import Found, Solved, State
 from foamopt.commands.run.verdict import warn_of_shortfalls
 from foamopt.errors import FoamoptError
@@ -37,7 +37,9 @@ log = logging.getLogger("foamopt")
 
 
 class Study:
-    def __init__(self, case: Case, folder: Path, cores: int, optimiser: Optimiser, started: float) -> None:
+    def __init__(
+        self, case: Case, folder: Path, cores: int | None, optimiser: Optimiser, started: float
+    ) -> None:
         assert case.optimisation
         self._case, self._settings, self._folder, self._cores = case, case.optimisation, folder, cores
         self._optimiser, self._started = optimiser, started
@@ -97,7 +99,7 @@ class Study:
         if state.history:
             log.info("Continuing after iteration %d", state.iterations)
         self._keep(state := replace(state, finished_within=None))
-        with progress() as show:
+        with progress() as show, head_start(self._job.evaluator, state, self._scratch / "layout") as layout:
             while True:
                 campaign = Campaign(self._formulation, self._model, optimiser, self._keep, show)
                 state, found, has_ended = campaign.follow(state, first_only=self._case.model < MODEL)
@@ -106,7 +108,13 @@ class Study:
                     time.perf_counter(),
                 )
                 estimates, finer = assess(
-                    self._case, self._job.evaluator, design, state, self._scratch / "probe", self._cores
+                    self._case,
+                    self._job.evaluator,
+                    design,
+                    state,
+                    self._scratch / "probe",
+                    self._cores,
+                    layout,
                 )
                 self._estimating += time.perf_counter() - began
                 if finer is None:
