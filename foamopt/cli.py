@@ -41,6 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Imports make many objects and little garbage; searching them takes a tenth of a small solve.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # By default a thread that imports or meshes holds up each file operation of the others by 5 ms.
+    sys.setswitchinterval(2e-4)
     _start_logging()
     try:
         with interruptible():
