@@ -12,6 +12,7 @@ class Extrusion:
     def __init__(self, whole: DesignSpace, axes: tuple[int, ...]) -> None:
         self._whole, self._axes = whole, axes
         self._free = np.where(whole.fixed, 0, whole.volume)[..., None]
+        self._kept = np.eye(len(whole.materials))[whole.layout.argmax(-1)]
         self.space = whole
         if axes:
             volume = self._free.sum(axes, keepdims=True)[..., 0]
@@ -23,7 +24,7 @@ class Extrusion:
                 volume=volume,
                 fixed=volume == 0,
                 layout=self.collapse(whole.layout),
-                beside=np.tensordot(whole.volume * whole.fixed, whole.layout, 3),
+                beside=np.tensordot(whole.volume * whole.fixed, self._kept, 3),
             )
 
     def collapse(self, density: Floats) -> Floats:
@@ -38,8 +39,7 @@ class Extrusion:
     def expand(self, density: Floats) -> Floats:
         if not self._axes:
             return density
-        kept = np.eye(density.shape[-1])[self._whole.layout.argmax(-1)]
-        return np.where(self._whole.fixed[..., None], kept, density)
+        return np.where(self._whole.fixed[..., None], self._kept, density)
 
     def pull_back(self, gradient: Floats) -> Floats:
         return np.asarray(gradient.sum(self._axes, keepdims=True))
