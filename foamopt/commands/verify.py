@@ -26,7 +26,13 @@ from foamopt.report import finish_report
 from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import open_contents
 from foamopt.results.converged import Converged, describe
-from foamopt.results.verification_file import VERIFICATION, Trial, Verification, save_verification
+from foamopt.results.verification_file import (
+    VERIFICATION,
+    Trial,
+    Verification,
+    save_verification,
+    verification_of,
+)
 from foamopt.side_by_side import side_by_side
 from foamopt.storage.files import storage_errors
 
@@ -67,7 +73,7 @@ def verify(
         trials = [solver.solve(_Variant("as run"))]
         solver = replace(solver, cells=trials[0].cells or 0)
         trials += solver.attempt_all(list(_variants(case, solver.cells)))
-        verification = Verification(tuple(trials), record.sense, record.bounds, record.unit_of())
+        verification = verification_of(contents, trials)
         verification = replace(verification, converged=_converged(verification, solver))
         shutil.rmtree(folder / "verify" / "mesh", ignore_errors=True)
         with suppress(OSError):

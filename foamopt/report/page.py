@@ -14,6 +14,7 @@ from foamopt.report.scene import Scene
 from foamopt.report.scene_data import scene_data
 from foamopt.results.contents import Contents
 from foamopt.results.converged import show, standing
+from foamopt.results.requirements import in_words
 from foamopt.results.verification_file import gain, load_verification, relative_gain
 from foamopt.templating import render
 
@@ -41,6 +42,7 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
         converged=converged,
         estimate=lambda *terms: show(*terms).replace("+/-", "±"),
         standing=standing,
+        in_words=in_words,
         scene=scene,
         charts=charts,
         fractions=_fractions(contents),

@@ -19,6 +19,7 @@ from foamopt.storage.files import write_whole
 from foamopt.templating import render
 
 _MOST_DESIGNS = 60
+_INFEASIBLE = "not feasible"
 
 
 def write_sweep_page(folder: Path, name: str, entries: Sequence[str], rows: Sequence[Row]) -> None:
@@ -47,6 +48,7 @@ def write_sweep_page(folder: Path, name: str, entries: Sequence[str], rows: Sequ
         name=name,
         entries=entries,
         rows=rows,
+        is_run=contents.is_run,
         result=result,
         label=label,
         columns=[
@@ -95,14 +97,17 @@ def _lines(rows: Sequence[Row], xs: Sequence[float], result: str, others: Sequen
     """One for each combination of the other entries, and for a single one the converged values too."""
     groups = defaultdict(list)
     for x, row in zip(xs, rows, strict=True):
-        groups[", ".join(f"{_short(other)} {row[other]}" for other in others) or "as run"].append(
-            (x, row[result])
-        )
-        if not others and (limit := row.get("converged.discrete.value")) is not None:
+        name = ", ".join(f"{_short(other)} {row[other]}" for other in others) or "as run"
+        groups[_INFEASIBLE if row.get("broken") else name].append((x, row[result]))
+        if (
+            not others
+            and not row.get("broken")
+            and (limit := row.get("converged.discrete.value")) is not None
+        ):
             groups["converged"].append((x, limit))
     curves = {name: np.array(sorted(points), dtype=float).T for name, points in groups.items()}
     return [
-        Line(_plain(name), x, y, colour, "dots")
+        Line(_plain(name), x, y, colour, "crosses" if name == _INFEASIBLE else "dots")
         for (name, (x, y)), colour in zip(curves.items(), itertools.cycle(style.SERIES), strict=False)
     ]
 

@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from foamopt.results.requirements import broken
 from foamopt.storage.files import write_whole
 
 Row = dict[str, Any]
 
-FINISHED = ("completed", "converged", "stalled", "maxIterations")
+FINISHED = ("completed", "converged", "stalled", "maxIterations", "infeasible")
 _FIGURES = (
+    "feasible",
     "objective",
     "functions",
     "constraints",
@@ -28,6 +30,7 @@ def sweep_row(values: Mapping[str, str], summary: Mapping[str, Any], folder: str
     row: Row = {**values, "status": summary.get("status", "waiting")}
     if row["status"] in FINISHED:
         row |= _flat({key: summary[key] for key in _FIGURES if key in summary})
+        row |= {"broken": " ".join(broken(summary))} if "feasible" in summary else {}
     remarks = [summary["error"]] if "error" in summary else summary.get("warnings", [])
     return row | {"folder": folder, "remarks": " ".join(" ".join(remarks).split())}
 

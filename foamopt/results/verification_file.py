@@ -3,11 +3,13 @@
 import hashlib
 import json
 import logging
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from foamopt.results.contents import Contents
 from foamopt.results.converged import Converged, violation
+from foamopt.results.requirements import shortfall
 from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
@@ -54,6 +56,7 @@ class Verification:
     bounds: dict[str, dict[str, float]]
     unit: str  # of the objective
     converged: Converged | None = None
+    shortfall: str | None = None  # the sentence on the requirements that the design breaks
 
     @property
     def solved(self) -> list[Trial]:
@@ -101,11 +104,12 @@ class Verification:
 
     @property
     def findings(self) -> list[str]:
-        """In plain words: the verdict, then the constraints, then what could not be solved."""
+        """In plain words: the verdict, then the constraints, what could not be solved, and what is broken."""
         return [
             self._conclusion(),
             *map(self.describe_constraint, self.bounds),
             *(f"Not solved ({trial.name}): {trial.error}" for trial in self.trials if trial.error),
+            *filter(None, [self.shortfall]),
         ]
 
     def _conclusion(self) -> str:
@@ -147,11 +151,22 @@ class Verification:
         return trial.reference["objective"], trial.discrete["objective"]
 
 
+def verification_of(
+    contents: Contents, trials: Sequence[Trial], converged: Converged | None = None
+) -> Verification:
+    """Put trials together with what the run found out about its design."""
+    record, summary = contents.record, contents.summary
+    return Verification(
+        tuple(trials), record.sense, record.bounds, record.unit_of(), converged, shortfall(summary)
+    )
+
+
 def save_verification(contents: Contents, verification: Verification) -> None:
     low, high = verification.spread
     entries = {
         "format": _FORMAT,
         "verdict": verification.verdict,
+        "feasible": contents.summary.get("feasible"),
         "gain": {
             "relative": verification.is_relative,
             "asRun": verification.gain(verification.trials[0]),
@@ -172,16 +187,14 @@ def save_verification(contents: Contents, verification: Verification) -> None:
 
 def load_verification(contents: Contents) -> Verification | None:
     """The folder's verification, if it is of the design and the case that the folder holds now."""
-    path, record = contents.folder / VERIFICATION, contents.record
+    path = contents.folder / VERIFICATION
     if contents.design is None or not path.exists():
         return None
     try:
         entries = json.loads(path.read_bytes())
         if entries["format"] == _FORMAT and entries["subject"] == _subject(contents):
             trials = tuple(Trial(as_run=trial.pop("asRun"), **trial) for trial in entries["trials"])
-            return Verification(
-                trials, record.sense, record.bounds, record.unit_of(), entries.get("converged")
-            )
+            return verification_of(contents, trials, entries.get("converged"))
     except (OSError, ValueError, LookupError, TypeError):
         pass
     log.warning("%s is damaged or belongs to another design, and is left out; run `verify` again.", path)

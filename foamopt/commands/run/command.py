@@ -124,7 +124,7 @@ def _finished(folder: Path, state: State, settings: Optimisation) -> Results | N
         return None
     if wanted == "estimate" and state.accuracy == "off":
         return None
-    if status not in ("converged", "stalled") and (
+    if status not in ("converged", "stalled", "infeasible") and (
         status != "maxIterations" or limit > state.finished_within
     ):
         return None

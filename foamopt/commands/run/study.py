@@ -20,7 +20,7 @@ from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.refiner import NextLevel, assess, head_start
 from foamopt.commands.run.state import Found, Solved, State
-from foamopt.commands.run.verdict import warn_of_shortfalls
+from foamopt.commands.run.verdict import warn_of_cut_channels, warn_of_shortfalls
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluator
 from foamopt.job import Job
@@ -30,6 +30,7 @@ from foamopt.results.checkpoint import Checkpoint
 from foamopt.results.converged import violation
 from foamopt.results.design_file import DESIGN, save_design
 from foamopt.results.history import write_history
+from foamopt.results.requirements import check_requirements
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
 
@@ -176,25 +177,19 @@ class Study:
         formulation, space, density = self._formulation, self._model.space, found["discrete"]["density"]
         mixed = found["mixed"]
         optimised = found["mixed_values"] or self._model.evaluate(mixed).values
-        if (first := state.relaxed) and formulation.sign * (
-            first["values"]["objective"] - optimised["objective"]
-        ) < 0:
-            mixed, optimised = first["density"], first["values"]
         # Last of all, so that its fields are those left for ParaView.
-        discrete = self._job.evaluator.simulate(self._model.extrusion.expand(density))
+        discrete = self._job.evaluator.simulate(whole := self._model.extrusion.expand(density))
         self._save_design(mixed, density)
         self._job.save("flow", discrete)
 
         designs = {"reference": state.reference, "optimised": optimised, "discrete": discrete.values}
-        for name, error in formulation.volumes.missed(density).items():
-            log.warning(
-                "the discrete design's fraction of %s is off by %+.3g; try a smaller featureSize.",
-                name,
-                error,
-            )
+        delivered = check_requirements(self._case, self._job.evaluator.space, whole, discrete.values)
         is_stalled = any(stage.get("ending") == "stalled" for stage in state.stages)
         status = "maxIterations" if not has_ended else "stalled" if is_stalled else "converged"
+        if has_ended and not delivered["feasible"]:
+            status = "infeasible"
         entries = {
+            **delivered,
             "objective": {design: values["objective"] for design, values in designs.items()},
             "sense": self._settings.sense,
             "origin": found["origin"],
@@ -209,7 +204,8 @@ class Study:
             **self._effort(state),
             **flow_entries(self._case, discrete.flows, discrete.states),
         }
-        warn_of_shortfalls(status, entries, self._case.units.length)
+        warn_of_cut_channels(self._case, space, mixed, density, entries)
+        warn_of_shortfalls(status, entries)
         # The summary is written last: a run is finished only if the two agree.
         limit = self._settings.optimiser.max_iterations
         self._keep(replace(state, finished_within=limit, accuracy=self._settings.accuracy))

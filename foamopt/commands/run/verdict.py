@@ -4,13 +4,42 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
+from foamopt.arrays import Floats
+from foamopt.case.model import Case
+from foamopt.design.channels import broken_channels
+from foamopt.design.space import DesignSpace
+from foamopt.results import requirements
 from foamopt.results.converged import cautions, describe
 from foamopt.results.stored import Results
+from foamopt.results.verification_file import gain
 
 log = logging.getLogger("foamopt")
 
+_LOST = 0.5  # the share of the objective by which a cut channel shows
 
-def warn_of_shortfalls(status: str, entries: Mapping[str, Any], unit: str) -> None:
+
+def warn_of_cut_channels(
+    case: Case, space: DesignSpace, mixed: Floats, discrete: Floats, entries: Mapping[str, Any]
+) -> None:
+    """Warn where a feature size has cost a channel of the mixed design or of the layout, and much with it."""
+    if case.optimisation is None or case.optimisation.feature_size is None:
+        return
+    objective, labels = entries["objective"], discrete.argmax(-1)
+    for key, name, density in (("optimised", "mixed design", mixed), ("reference", "layout", space.layout)):
+        loss = gain(objective["discrete"], objective[key], entries["sense"])
+        if loss <= _LOST * max(abs(objective["discrete"]), abs(objective[key])):
+            continue
+        for channel in broken_channels(space, density, labels):
+            if channel.is_cut(labels):
+                log.warning(
+                    "the %s's channel of %s is cut in the discrete design: no joined design was found "
+                    "with necks of the full featureSize. Allow more of it, or lower featureSize.",
+                    *(name, space.materials[channel.material]),
+                )
+                return
+
+
+def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
     """Before the summary is written, which keeps the warnings."""
     objective = entries["objective"]
     if status == "maxIterations":
@@ -28,26 +57,26 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any], unit: str) -> No
         log.warning("the discrete design's objective is no better than the layout's.")
     elif (gain := entries.get("converged", {}).get("gain", {}).get("value")) is not None and gain <= 0:
         log.warning("on an infinitely fine mesh the gain is lost; optimise with `run --accuracy`.")
+    for name, requirement in requirements.broken(entries).items():
+        log.warning(
+            "the discrete design breaks %s", requirements.describe(name, requirement).replace("³", "3")
+        )
+    for name, requirement in entries.get("requirements", {}).items():
+        if name.startswith("volume.") and requirement["met"] and requirement["remark"]:
+            log.warning("%s", requirements.describe(name, requirement))
     for name, constraint in entries["constraints"].items():
-        if constraint["violation"] > 0:
-            log.warning(
-                "the discrete design breaks %s by %.3g%s.",
-                name,
-                constraint["violation"],
-                _unit(entries, name, " ", unit),
-            )
+        if constraint["violation"] > 0 and "requirements" not in entries:  # of an earlier release
+            log.warning("the discrete design breaks %s by %.3g.", name, constraint["violation"])
     for caution in cautions(entries["converged"], entries["constraints"]) if "converged" in entries else ():
         log.warning("%s", caution)
 
 
-def _unit(entries: Mapping[str, Any], name: str, prefix: str, length: str) -> str:
-    unit = entries.get("functionUnits", {}).get(name.partition(".")[0], f"{length}³")
-    return prefix + unit.replace("³", "3") if unit else ""
-
-
 def tell(results: Results) -> None:
-    summary, unit = results.summary, results.summary["units"]["length"]
-    warn_of_shortfalls(summary["status"], summary, unit)
+    summary = results.summary
+    unit = (
+        summary.get("functionUnits", {}).get("objective", f"{summary['units']['length']}³").replace("³", "3")
+    )
+    warn_of_shortfalls(summary["status"], summary)
     if summary["status"] == "converged":
         log.info(
             "Converged in %d iterations, with %d forward solves.",
@@ -57,7 +86,9 @@ def tell(results: Results) -> None:
     if methods := summary.get("methods"):
         log.info("Methods: %s", "; ".join(f"{name} in {', '.join(ran)}" for name, ran in methods.items()))
     figures = ", ".join(f"{name} {value:.6g}" for name, value in summary["objective"].items())
-    log.info("Objective%s: %s", _unit(summary, "objective", ", in ", unit), figures)
+    log.info("Objective%s: %s", f", in {unit}" if unit else "", figures)
     for line in describe(summary["converged"]) if "converged" in summary else ():
         log.info("%s", line)
     log.info("Results are in %s", results.folder)
+    if shortfall := requirements.shortfall(summary):
+        log.info("%s", shortfall)
