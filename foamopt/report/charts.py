@@ -1,46 +1,23 @@
 """The line charts as plain data, for the page and the pictures alike."""
 
-import csv
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from itertools import accumulate, groupby
-from typing import Literal
+from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
 from foamopt.arrays import Floats
+from foamopt.report.history_charts import history_charts
+from foamopt.report.lines import MOST_BANDS, Chart, Line
 from foamopt.report.scene import Scene
 from foamopt.report.style import ACCOUNTS, REFERENCE, SERIES
 from foamopt.results.contents import Contents
 from foamopt.results.flow import Flow, as_dates
 from foamopt.results.flow_file import Simulation
-from foamopt.results.history import HISTORY
 
 _MOST_POINTS = 2_000
-_MOST_BANDS = 24
 _MOST_PATCHES = 6
 _DECADES = 12  # of conductivity
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    label: str
-    x: Floats
-    y: Floats
-    colour: str
-    style: Literal["solid", "dashed", "dots", "crosses"] = "solid"
-
-
-@dataclass(frozen=True, eq=False)
-class Chart:
-    title: str
-    x_label: str
-    y_label: str
-    lines: list[Line]
-    log_x: bool = False
-    log_y: bool = False
-    bands: list[tuple[str, float, float]] = field(default_factory=list)  # named stretches of x
-    levels: dict[str, float] = field(default_factory=dict)  # named values of y
 
 
 @dataclass(frozen=True)
@@ -54,7 +31,9 @@ def charts_of(contents: Contents, scene: Scene | None) -> Charts:
     if (solved := contents.flow or contents.reference) is None or scene is None:
         return Charts([], [], [])
     flow = [*_over_time(contents, scene), *_profiles(contents, scene)]
-    return Charts(flow, list(_convergence(contents, scene)), _curves(contents, solved, scene.colours))
+    return Charts(
+        flow, list(history_charts(contents, scene.colours)), _curves(contents, solved, scene.colours)
+    )
 
 
 def thin_out(x: Floats, y: Floats, most: int = _MOST_POINTS) -> tuple[Floats, Floats]:
@@ -79,7 +58,7 @@ def _over_time(contents: Contents, scene: Scene) -> Iterator[Chart]:
     ]
     phases, *others = (record.load_cases[name]["phases"] for name in scene.load_cases)
     ends = list(accumulate(phases.values()))
-    same = len(phases) > 1 and len(phases) <= _MOST_BANDS and all(other == phases for other in others)
+    same = len(phases) > 1 and len(phases) <= MOST_BANDS and all(other == phases for other in others)
     bands = list(zip(phases, [0, *ends], ends, strict=False)) if same else []
 
     dates = flows[0][-1].dates
@@ -151,51 +130,6 @@ def _profiles(contents: Contents, scene: Scene) -> Iterator[Chart]:
             known = order[np.isfinite(values[order])]
             lines.append(Line(name, *thin_out(positions[known], values[known]), colour))
         yield Chart(f"Final {quantity}", f"{'xyz'[axis]}, {length}", y_label, lines)
-
-
-def _convergence(contents: Contents, scene: Scene) -> Iterator[Chart]:
-    if not contents.is_run or not (path := contents.folder / HISTORY).exists():
-        return
-    with path.open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    if not rows:
-        return
-    record, summary = contents.record, contents.summary
-    stages = [(stage, list(group)) for stage, group in groupby(rows, lambda row: row["stage"])]
-    bands = [
-        (name, int(part[0]["iteration"]) - 0.5, int(part[-1]["iteration"]) + 0.5) for name, part in stages
-    ]
-
-    def line(label: str, column: str, colour: str, outcomes: tuple[str, ...] = ("start", "accepted")) -> Line:
-        points = [(row["iteration"], row[column]) for row in rows if row["outcome"] in outcomes]
-        x, y = np.array(points, dtype=float).reshape(-1, 2).T
-        return Line(label, x, y, colour, "dots" if "start" in outcomes else "crosses")
-
-    def chart(title: str, y_label: str, lines: list[Line], levels: dict[str, float]) -> Chart:
-        shown = bands if 1 < len(bands) <= _MOST_BANDS else []
-        lines = [line for line in lines if len(line.x)]
-        return Chart(title, "iteration", y_label, lines, bands=shown, levels=levels)
-
-    yield chart(
-        "Objective",
-        ", ".join(filter(None, [record.objective, record.unit_of()])),
-        [line("accepted", "objective", SERIES[0]), line("rejected", "objective", SERIES[1], ("rejected",))],
-        {name: value for name, value in summary.get("objective", {}).items() if name != "optimised"},
-    )
-    for constraint, group in groupby(record.bounds, lambda name: name.partition(".")[0]):
-        names = list(group)
-        lines = [line(name, name, colour) for name, colour in zip(names, SERIES, strict=False)]
-        yield chart(
-            f"Constraint {constraint}",
-            record.unit_of(constraint) or "cost",
-            lines,
-            record.bounds[names[0]],
-        )
-    grays = [(name, f"grayness.{name}") for name in record.materials if f"grayness.{name}" in rows[0]]
-    colours = dict(zip(record.materials, scene.colours, strict=True))
-    if grays:
-        lines = [line(name, column, colours[name]) for name, column in grays]
-        yield chart("Grayness", "grayness (0 is discrete)", lines, {})
 
 
 def _curves(contents: Contents, solved: Simulation, colours: list[str]) -> list[Chart]:

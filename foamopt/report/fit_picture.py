@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from foamopt.arrays import Floats
-from foamopt.report.charts import Chart, Line
+from foamopt.report.lines import Chart, Line
 from foamopt.report.pictures import draw_charts
 from foamopt.report.style import SERIES
 

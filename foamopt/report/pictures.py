@@ -19,8 +19,9 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from foamopt.arrays import Floats
-from foamopt.report.charts import Chart, Charts
+from foamopt.report.charts import Charts
 from foamopt.report.cutaway import draw_cutaway, drawn_aspect
+from foamopt.report.lines import Chart
 from foamopt.report.mesh_view import FEW_POLYGONS
 from foamopt.report.scene import OUTSIDE, Body, Scene
 from foamopt.report.style import BAND, INK, MUTED, RULE, WETNESS, figure
@@ -155,9 +156,14 @@ def _plot(charts: Sequence[Chart]) -> Figure:
         for _, start, end in chart.bands[::2]:
             axes.axvspan(start, end, color=BAND, zorder=0)
         for name, start, end in chart.bands:
-            if _CHARACTERS * (end - start) > (len(name) + 3) * (chart.bands[-1][2] - chart.bands[0][1]):
+            room = _CHARACTERS * (end - start) / (chart.bands[-1][2] - chart.bands[0][1])
+            if room > 1.6:  # for a name on its side
+                is_wide = room > len(name) + 3
+                y, turn, edge = (0.985, 0, "top") if is_wide else (0.3, 90, "bottom")
                 where = axes.get_xaxis_transform()
-                axes.text((start + end) / 2, 0.985, name, transform=where, ha="center", va="top", **_NOTE)
+                axes.text(
+                    (start + end) / 2, y, name, transform=where, ha="center", va=edge, rotation=turn, **_NOTE
+                )
         for name, level in chart.levels.items():
             axes.axhline(level, color=MUTED, linewidth=0.8, dashes=(2, 2))
             axes.text(0.01, level, name, transform=axes.get_yaxis_transform(), va="bottom", **_NOTE)

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from foamopt.arrays import Floats
-from foamopt.report.charts import Chart
+from foamopt.report.lines import Chart
 from foamopt.report.style import BAND, INK, MUTED, RULE
 
 _FINE = 2  # it is drawn this much larger, which smooths the lines

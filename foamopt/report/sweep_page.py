@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from foamopt.report import style
-from foamopt.report.charts import Chart, Line
+from foamopt.report.lines import Chart, Line
 from foamopt.report.scene import scene_of
 from foamopt.results.case_record import CaseRecord
 from foamopt.results.contents import read_contents

@@ -26,14 +26,15 @@ function trace(line) {
 
 function drawChart(element, chart) {
   const span = chart.bands.length && chart.bands.at(-1)[2] - chart.bands[0][1];
-  const fits = (name, start, end) => ((end - start) / span) * (element.clientWidth - 80) > 6.5 * name.length + 6;
+  const room = (start, end) => ((end - start) / span) * (element.clientWidth - 80);
   const bands = chart.bands.map(([name, x0, x1], index) => ({
     type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, layer: "below", line: { width: 0 },
     fillcolor: index % 2 ? "#fff0" : band,
   }));
-  const names = chart.bands.filter((stretch) => fits(...stretch)).map(([name, start, end]) => ({
-    text: asText(name), x: (start + end) / 2, yref: "paper", y: 1, yanchor: "bottom", showarrow: false,
-    font: { size: 11 },
+  // A name that is too long for its stretch stands on its side within it.
+  const names = chart.bands.filter(([, start, end]) => room(start, end) > 10).map(([name, start, end]) => ({
+    text: asText(name), x: (start + end) / 2, yref: "paper", yanchor: "bottom", showarrow: false,
+    font: { size: 11 }, ...(room(start, end) > 6.5 * name.length + 6 ? { y: 1 } : { y: 0.3, textangle: -90 }),
   }));
   const levels = Object.entries(chart.levels).map(([name, y]) => ({
     type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: muted, width: 1, dash: "dot" },

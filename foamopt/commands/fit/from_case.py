@@ -12,8 +12,8 @@ from foamopt.commands.fit.outcome import Block, write_outcome
 from foamopt.evaluator import Evaluator
 from foamopt.fitting.experiment import Experiment
 from foamopt.fitting.least_squares import Fit
-from foamopt.report.charts import Chart
 from foamopt.report.fit_picture import Panel
+from foamopt.report.lines import Chart
 
 
 def fit_experiment(evaluator: Evaluator, problem: FitProblem, folder: Path) -> dict[str, Any]:

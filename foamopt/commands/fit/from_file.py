@@ -15,8 +15,8 @@ from foamopt.fitting.lab_sheet import Measured, read_lab_sheet
 from foamopt.fitting.laws import log_conductivity, water_content
 from foamopt.fitting.least_squares import Fit
 from foamopt.reading.problems import Invalid
-from foamopt.report.charts import Chart
 from foamopt.report.fit_picture import Panel
+from foamopt.report.lines import Chart
 
 _ENTRIES = {
     "l": "conductivity.l",
