@@ -139,7 +139,9 @@ class Canvas:
             before = self._labels[self._solved].copy()
             merit = np.where(allowed, progress + gains, -np.inf)
             if not any(self._paint(*stroke) for stroke in self._strokes(merit)):
-                break
+                if not barred.any():
+                    break
+                barred[:] = False
             undoing = (before != self._labels[self._solved])[..., None] & _is(before, self._placed)
             barred |= self._block_sums(undoing.astype(float)) > 0.5
         self._labels = best

@@ -117,7 +117,7 @@ def _transport(preference: Floats, volumes: Floats, wanted: Mapping[int, float])
 def _within_limits(preference: Floats, volumes: Floats, chosen: Indices, limits: Targets) -> Indices:
     """Change the few cells that bring unequal cells within the limits, by a small integer programme."""
     placed = preference.shape[1]
-    counts = np.bincount(chosen, volumes, placed)
+    counts = np.bincount(chosen, volumes, placed).astype(float)
     if not limits.excess(counts):
         return chosen
     from scipy.optimize import Bounds, LinearConstraint, milp
