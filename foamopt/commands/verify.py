@@ -24,6 +24,7 @@ from foamopt.notices import keeping_warnings
 from foamopt.options import add_case_options, as_solved
 from foamopt.report import finish_report
 from foamopt.results.case_record import case_as_run
+from foamopt.results.claim import withheld
 from foamopt.results.contents import open_contents
 from foamopt.results.converged import Converged, describe
 from foamopt.results.verification_file import (
@@ -116,7 +117,8 @@ def _converged(verification: Verification, solver: "_Solver") -> Converged | Non
     # Those steps leave next to no error, where a halving leaves half.
     changes = {MESH: difference(meshes[2], base), TIME: difference(timed, solved["as run"], 0.5)}
     finest = next(((n, sample) for n in (4, 3) if (sample := meshes[n])), None)
-    return Samples(base, changes, finest, verification.bounds, solver.stairs).converged(verification.sense)
+    samples = Samples(base, changes, finest, verification.bounds, solver.stairs)
+    return withheld(samples.converged(verification.sense), verification.claim)
 
 
 def _has_series(case: Case) -> bool:

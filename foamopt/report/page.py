@@ -2,16 +2,19 @@
 
 import base64
 import importlib.util
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from foamopt.errors import PrerequisiteError
 from foamopt.report import style
-from foamopt.report.charts import Chart, Charts
+from foamopt.report.charts import Charts
 from foamopt.report.film import film_of
+from foamopt.report.lines import Chart
 from foamopt.report.scene import Scene
 from foamopt.report.scene_data import scene_data
+from foamopt.results.claim import claim_of
 from foamopt.results.contents import Contents
 from foamopt.results.converged import show, standing
 from foamopt.results.requirements import in_words
@@ -57,15 +60,21 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
 
 def _headline(contents: Contents) -> dict[str, Any] | None:
     """The gain of a run: the discrete design's, or else that of the best so far."""
-    objective, sense = contents.summary.get("objective", {}), contents.record.sense
+    summary = contents.summary
+    objective, sense = summary.get("objective", {}), contents.record.sense
     if not objective:
         return None
     reference, result = objective["reference"], objective.get("discrete", objective["optimised"])
+    claim = claim_of(summary)
+    # Earlier releases stored the first start's mixed design beside another start's discrete one.
+    is_its_own = "feasible" in summary or summary.get("origin", "start 1") == "start 1"
     return {
         "reference": reference,
         "result": result,
         "gain": gain(reference, result, sense),
-        "relative": relative_gain(reference, result, sense),
+        "relative": relative_gain(reference, result, sense) if claim == "share" else None,
+        "claim": claim,
+        "figures": {key: value for key, value in objective.items() if key != "optimised" or is_its_own},
         "largest": max(map(abs, objective.values())) or 1,
     }
 
@@ -96,7 +105,10 @@ def _settings(contents: Contents) -> dict[str, dict[str, str]]:
 def _chart_data(chart: Chart) -> dict[str, Any]:
     data = asdict(chart)
     for line in data["lines"]:
-        line["x"], line["y"] = ([float(f"{value:.9g}") for value in line[axis].tolist()] for axis in "xy")
+        line["x"], line["y"] = (
+            [None if math.isnan(value) else float(f"{value:.9g}") for value in line[axis].tolist()]
+            for axis in "xy"
+        )
     return data
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
+from foamopt.results.claim import REASONS, Claim, claim_of
 from foamopt.results.contents import Contents
 from foamopt.results.converged import Converged, violation
 from foamopt.results.requirements import shortfall
@@ -57,6 +58,7 @@ class Verification:
     unit: str  # of the objective
     converged: Converged | None = None
     shortfall: str | None = None  # the sentence on the requirements that the design breaks
+    claim: Claim = "share"
 
     @property
     def solved(self) -> list[Trial]:
@@ -65,9 +67,13 @@ class Verification:
     @property
     def is_relative(self) -> bool:
         """Whether gains are shares of the reference; else they are volumes."""
-        return all(relative_gain(*self._objectives(trial), self.sense) is not None for trial in self.solved)
+        return self.claim == "share" and all(
+            relative_gain(*self._objectives(trial), self.sense) is not None for trial in self.solved
+        )
 
     def gain(self, trial: Trial) -> float:
+        if self.claim == "none":
+            return 0.0
         reference, discrete = self._objectives(trial)
         return gain(reference, discrete, self.sense) / (abs(reference) if self.is_relative else 1)
 
@@ -84,7 +90,7 @@ class Verification:
     @property
     def verdict(self) -> Verdict:
         claimed = self.gain(self.trials[0])
-        if claimed <= (_LEAST_GAIN if self.is_relative else 0):
+        if self.claim == "none" or claimed <= (_LEAST_GAIN if self.is_relative else 0):
             return "noGain"
         if self.gain(self.finest) < claimed / 2:
             return "artefact"
@@ -100,6 +106,8 @@ class Verification:
         return sum(self.violation(name, trial) > 0 for trial in self.solved)
 
     def show(self, gain: float) -> str:
+        if self.claim == "none":
+            return "none"
         return f"{100 * gain:.1f}%" if self.is_relative else f"{gain:.4g} {self.unit}"
 
     @property
@@ -113,6 +121,8 @@ class Verification:
         ]
 
     def _conclusion(self) -> str:
+        if self.claim == "none":
+            return f"There is no gain to verify, as {REASONS['none']}"
         claimed, finest = self.show(self.gain(self.trials[0])), self.show(self.gain(self.finest))
         figures = f"{claimed} as run, "
         if self.finest.refinement > 1:
@@ -157,7 +167,13 @@ def verification_of(
     """Put trials together with what the run found out about its design."""
     record, summary = contents.record, contents.summary
     return Verification(
-        tuple(trials), record.sense, record.bounds, record.unit_of(), converged, shortfall(summary)
+        tuple(trials),
+        record.sense,
+        record.bounds,
+        record.unit_of(),
+        converged,
+        shortfall(summary),
+        claim_of(summary),
     )
 
 

@@ -15,6 +15,7 @@ from foamopt.arrays import Floats
 from foamopt.case.model import MODEL, Case
 from foamopt.commands.run.campaign import Campaign
 from foamopt.commands.run.formulation import Formulation
+from foamopt.commands.run.initial_liquid import judge_gain
 from foamopt.commands.run.methods import methods
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
@@ -173,7 +174,6 @@ class Study:
         save_design(self._folder / DESIGN, self._job.evaluator.space, expand(mixed), expand(discrete))
 
     def _finish(self, state: State, found: Found, has_ended: bool, estimates: Mapping[str, Any]) -> Results:
-        shutil.rmtree(self._scratch, ignore_errors=True)
         formulation, space, density = self._formulation, self._model.space, found["discrete"]["density"]
         mixed = found["mixed"]
         optimised = found["mixed_values"] or self._model.evaluate(mixed).values
@@ -182,6 +182,10 @@ class Study:
         self._save_design(mixed, density)
         self._job.save("flow", discrete)
 
+        estimates = judge_gain(
+            self._job, state.reference["objective"], discrete, estimates, self._scratch / "dry"
+        )
+        shutil.rmtree(self._scratch, ignore_errors=True)
         designs = {"reference": state.reference, "optimised": optimised, "discrete": discrete.values}
         delivered = check_requirements(self._case, self._job.evaluator.space, whole, discrete.values)
         is_stalled = any(stage.get("ending") == "stalled" for stage in state.stages)

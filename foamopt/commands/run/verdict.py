@@ -9,6 +9,7 @@ from foamopt.case.model import Case
 from foamopt.design.channels import broken_channels
 from foamopt.design.space import DesignSpace
 from foamopt.results import requirements
+from foamopt.results.claim import REASONS, claim_of
 from foamopt.results.converged import cautions, describe
 from foamopt.results.stored import Results
 from foamopt.results.verification_file import gain
@@ -49,6 +50,8 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
         )
     elif status == "stalled":
         log.warning("%s could not improve the design further, but did not converge.", entries["optimiser"])
+    if reason := REASONS.get(claim_of(entries)):
+        log.warning("%s", reason)
     if entries.get("origin") == "layout":
         log.warning("no better design was found, so the discrete design is the layout.")
     elif (objective["discrete"] - objective["reference"]) * (
