@@ -31,8 +31,8 @@ class Channel:
         return _joins(labels == self.material, self.ends + self.pieces)
 
 
-def broken_channels(space: DesignSpace, mixed: Floats, labels: Indices) -> list[Channel]:
-    """Return the channels of a mixed design that a discrete one does not keep whole, the smallest first."""
+def channels_of(space: DesignSpace, mixed: Floats, labels: Indices) -> list[Channel]:
+    """Return the channels of a mixed design with their pieces in a discrete one, the smallest first."""
     from scipy import ndimage
 
     free, channels = ~space.fixed, []
@@ -45,13 +45,12 @@ def broken_channels(space: DesignSpace, mixed: Floats, labels: Indices) -> list[
         for cells in _parts(joining):
             if not (cells & free).any():
                 continue
-            places = [own_fixed, beside_others, *(free & side for side in _sides(free.shape))]
+            places = [own_fixed, beside_others, *(joining & side for side in _sides(free.shape))]
             ends = [end for place in places for end in _parts(cells & place, corners=True)]
             kept = [cells & (pieces == piece) for piece in np.unique(pieces[cells & free]) if piece]
-            channel = Channel(material, cells, ends, kept)
             lie_apart = not np.logical_and.reduce(ends + kept).any()
-            if lie_apart and len(ends) <= _MOST_ENDS and not channel.is_whole(labels):
-                channels.append(channel)
+            if lie_apart and len(ends) <= _MOST_ENDS:
+                channels.append(Channel(material, cells, ends, kept))
     return sorted(channels, key=lambda channel: int(channel.cells.sum()))
 
 

@@ -5,15 +5,16 @@ are thinner. A block may straddle a mirror plane. Fixed cells, and gaps between 
 into, are not judged.
 """
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from foamopt.arrays import Floats, Mask
+from foamopt.arrays import Floats, Indices, Mask
 from foamopt.design.blocks import OUTSIDE, judged_cells, too_thin, whole
 from foamopt.design.canvas import Canvas
-from foamopt.design.channels import Channel, broken_channels
+from foamopt.design.channels import Channel, channels_of
 from foamopt.design.rounding import as_targets, cell_targets, one_hot
 from foamopt.design.space import DesignSpace
 from foamopt.design.variables import Variables
@@ -42,33 +43,36 @@ def round_to_blocks(
 
     It starts from one material everywhere and paints blocks, never one that would leave a thin cell:
     first those that raise the preference, then the cheapest that bring the volumes to `fractions`.
-    If that cuts a channel, it starts again with the channel laid first, and if it misses a volume,
-    from another material. The volumes can stay inexact where they amount to only a few blocks.
+    If that cuts a channel, it starts again with the channel laid first. If it misses a volume, it starts
+    from the other materials, and then paints for the volumes alone. They can stay inexact where they
+    amount to only a few blocks.
     """
     space, limits = variables.space, as_targets(variables, fractions)
-    block = block_cells(space, feature_size)
+    block, mixed = block_cells(space, feature_size), variables.spread(preference)[..., : variables.placed]
 
-    def painted(channels: Sequence[Channel], ground: int) -> Canvas:
+    def painted(ground: int, follows: bool, channels: Sequence[Channel]) -> Canvas:
         canvas = Canvas(variables, preference, block, ground)
         for channel in channels:
             canvas.lay(channel, limits.high[channel.material])
-        canvas.follow_preference()
+        if follows:
+            canvas.follow_preference()
         if fractions:
             canvas.meet_volumes(cell_targets(variables, fractions)[1], limits)
         return canvas
 
-    def faults(canvas: Canvas) -> tuple[float, int, int]:
-        labels = canvas.design()
-        cuts = sum(channel.is_cut(labels) for channel in channels)
-        broken = sum(not channel.is_whole(labels) for channel in channels)
-        return round(float(limits.excess(canvas.counts())), 6), cuts, broken
-
-    first, *others = np.argsort(-variables.weights @ preference, kind="stable").tolist()
-    canvas = painted([], first)
-    mixed = variables.spread(preference)[..., : variables.placed]
-    if channels := broken_channels(space, mixed, canvas.design()):
-        canvas = min(canvas, painted(channels, first), key=faults)
-    for ground in others:
-        if limits.excess(canvas.counts()):
-            canvas = min(canvas, painted(channels, ground), key=faults)
-    return one_hot(canvas.design(), len(space.materials))
+    designs: list[tuple[tuple[float, list[int], int], Indices]] = []
+    grounds = np.argsort(-variables.weights @ preference, kind="stable").tolist()
+    for follows, ground in itertools.product((True, False), grounds):
+        canvases = [painted(ground, follows, [])]
+        channels = channels_of(space, mixed, labels := canvases[0].design())
+        if broken := [channel for channel in channels if not channel.is_whole(labels)]:
+            canvases.append(painted(ground, follows, broken))
+        for canvas in canvases:
+            labels, excess = canvas.design(), round(float(limits.excess(canvas.counts())), 6)
+            # Where one material's channel cuts another's, the scarcer material goes through.
+            cuts = [sum(one.is_cut(labels) for one in channels if one.material == m) for m in grounds[::-1]]
+            designs.append(((excess, cuts, sum(not one.is_whole(labels) for one in channels)), labels))
+        (excess, *_), labels = min(designs, key=lambda design: design[0])
+        if not excess:
+            break
+    return one_hot(labels, len(space.materials))
