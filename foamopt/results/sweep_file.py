@@ -38,7 +38,11 @@ def sweep_row(values: Mapping[str, str], summary: Mapping[str, Any], folder: str
 def write_sweep(folder: Path, rows: Sequence[Row]) -> None:
     text, last = io.StringIO(), ["folder", "remarks"]
     columns = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in last]
-    writer = csv.DictWriter(text, columns + last, lineterminator="\n")
+    # A table that an earlier release began keeps its columns, until a point is not feasible.
+    is_earlier = any("objective.discrete" in row and "feasible" not in row for row in rows)
+    if is_earlier and not any(row.get("broken") for row in rows):
+        columns = [name for name in columns if name not in ("feasible", "broken")]
+    writer = csv.DictWriter(text, columns + last, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     write_whole(folder / "sweep.csv", text.getvalue())
