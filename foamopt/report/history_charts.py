@@ -36,7 +36,7 @@ def history_charts(contents: Contents, colours: Sequence[str]) -> Iterator[Chart
     levels = {name: value for name, value in objective.items() if name != "optimised"}
     yield from chart("Best discrete design so far", y_label, [best := _best_so_far(rows)], levels)
     steps = _by_stage(rows, "objective", "objective", SERIES[0])
-    yield from chart("Objective within each stage", y_label, [steps], {} if len(best.x) else levels)
+    yield from chart("Objective", y_label, [steps], {} if len(best.x) else levels)
     for constraint, group in groupby(record.bounds, lambda name: name.partition(".")[0]):
         names = list(group)
         lines = [_by_stage(rows, name, name, colour) for name, colour in zip(names, SERIES, strict=False)]

@@ -175,9 +175,7 @@ def test_every_command_says_that_a_design_is_not_feasible(tmp_path, caplog):
         ("wick", "fluff", "off", -300, 20000, "maximise", "share"),
     ],
 )
-def test_no_gain_is_claimed_on_initial_liquid(
-    layout, design, gravity, head, duration, sense, claim, tmp_path
-):
+def test_initial_liquid_is_no_gain(layout, design, gravity, head, duration, sense, claim, tmp_path):
     flow = f"""domain {{ min (0 0 0); max (1 1 30); cells (1 1 15); }} gravity {gravity};
     initial {{ head {head}; }} layout {{ default {layout}; }}
     phases {{ dip {{ duration {duration}; boundary {{ zMin {{ type head; value 0; }} }} }} }}"""

@@ -6,7 +6,7 @@ from typing import Any
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case
-from foamopt.design.channels import broken_channels
+from foamopt.design.channels import channels_of
 from foamopt.design.space import DesignSpace
 from foamopt.results import requirements
 from foamopt.results.claim import REASONS, claim_of
@@ -30,7 +30,7 @@ def warn_of_cut_channels(
         loss = gain(objective["discrete"], objective[key], entries["sense"])
         if loss <= _LOST * max(abs(objective["discrete"]), abs(objective[key])):
             continue
-        for channel in broken_channels(space, density, labels):
+        for channel in channels_of(space, density, labels):
             if channel.is_cut(labels):
                 log.warning(
                     "the %s's channel of %s is cut in the discrete design: no joined design was found "
