@@ -6,9 +6,9 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.errors import SolverError
-from foamopt.optimise.cell_changes import choose_changes, effects_of
 from foamopt.optimise.optimiser import MAX_FAILURES, Memory, Monitor, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Point, Problem
+from foamopt.search.cell_changes import choose_changes, effects_of
 
 _TRACE = 0.05  # a smaller share does not count as having a material
 

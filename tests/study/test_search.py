@@ -125,10 +125,10 @@ def test_the_worst_load_case_is_the_objective(tmp_path):
 
 
 def test_the_gradients_of_a_cost_and_of_the_penalised_filtered_problem_are_exact(tmp_path):
-    from foamopt.commands.run.formulation import Formulation
-    from foamopt.commands.run.held_steps import HeldSteps
+    from foamopt.search.formulation import Formulation
+    from foamopt.search.flow import HeldSteps
     from foamopt.commands.run.model import Model
-    from foamopt.commands.run.stages import Stage
+    from foamopt.search.stages import Stage
 
     bounds = "constraints { budget { type cost; max 2; } volume { sand { max 0.6; } } }"
     case = block(tmp_path, MOST + bounds, "numerics { tolerance 1e-11; }")

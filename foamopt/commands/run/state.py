@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 from numpy.typing import NDArray
 
 from foamopt.arrays import Floats
-from foamopt.commands.run.held_steps import Response
+from foamopt.search.flow import Response
 
 Row = dict[str, Any]  # of history.csv
 Changes = dict[str, Any]  # new values for some fields of a State

@@ -13,8 +13,6 @@ import numpy as np
 from foamopt.accuracy.discretisation import Discretisation
 from foamopt.arrays import Floats
 from foamopt.case.model import MODEL, Case
-from foamopt.commands.run.campaign import Campaign
-from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.initial_liquid import judge_gain
 from foamopt.commands.run.methods import methods
 from foamopt.commands.run.model import Model
@@ -34,6 +32,8 @@ from foamopt.results.history import write_history
 from foamopt.results.requirements import check_requirements
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
+from foamopt.search.formulation import Formulation
+from foamopt.search.multistart import Campaign
 
 log = logging.getLogger("foamopt")
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from foamopt.arrays import Floats, Indices, Mask
 from foamopt.design.rows import neighbours
-from foamopt.optimise.cell_changes import Change, choose_changes, effects_of
 from foamopt.optimise.problem import Problem
+from foamopt.search.cell_changes import Change, choose_changes, effects_of
 
 Rank = tuple[float, float, float]  # less is better: the volumes' error, the bounds' violation, the objective
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from foamopt.commands.run.formulation import Formulation
-from foamopt.commands.run.held_steps import HeldSteps, Response
 from foamopt.commands.run.model import Model
-from foamopt.commands.run.rounder import Rounder
-from foamopt.commands.run.stages import Stage
 from foamopt.commands.run.state import Changes, Row, Solved, State
 from foamopt.design.grayness import MARGIN, grayness
 from foamopt.errors import OptimiserError, SolverError
 from foamopt.optimise.optimiser import Optimiser, Outcome
 from foamopt.optimise.problem import FEASIBILITY, Limit, Point, Problem, grayness_names, objective_scale
 from foamopt.optimise.swaps import Swaps
+from foamopt.search.flow import HeldSteps, Response
+from foamopt.search.formulation import Formulation
+from foamopt.search.rounding import Rounder
+from foamopt.search.stages import Stage
 
 log = logging.getLogger("foamopt")
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from foamopt.arrays import Floats
-from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.state import Row, Solved, State
 from foamopt.errors import ForwardError
-from foamopt.optimise.cell_search import Rank
 from foamopt.optimise.problem import grayness_names
+from foamopt.search.formulation import Formulation
+from foamopt.search.local_search import Rank
 
 log = logging.getLogger("foamopt")
 

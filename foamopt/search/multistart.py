@@ -8,11 +8,18 @@ from functools import partial
 import numpy as np
 
 from foamopt.arrays import Floats
-from foamopt.commands.run.course import Course
-from foamopt.commands.run.formulation import Formulation
-from foamopt.commands.run.judge import Judge
 from foamopt.commands.run.model import Model
-from foamopt.commands.run.stages import (
+from foamopt.commands.run.state import Found, Row, Solved, State
+from foamopt.design.features import thin_cells
+from foamopt.design.sketches import Shape, haze, plain_shapes
+from foamopt.errors import AdjointError, ForwardError
+from foamopt.optimise.optimiser import Optimiser
+from foamopt.optimise.problem import objective_scale
+from foamopt.search.candidates import Judge
+from foamopt.search.continuation import Course
+from foamopt.search.formulation import Formulation
+from foamopt.search.local_search import CellSearch
+from foamopt.search.stages import (
     OF_BARRIERS,
     OF_CONDUCTORS,
     PLAIN,
@@ -21,13 +28,6 @@ from foamopt.commands.run.stages import (
     further_stages,
     refined_stages,
 )
-from foamopt.commands.run.state import Found, Row, Solved, State
-from foamopt.design.features import thin_cells
-from foamopt.design.sketches import Shape, haze, plain_shapes
-from foamopt.errors import AdjointError, ForwardError
-from foamopt.optimise.cell_search import CellSearch
-from foamopt.optimise.optimiser import Optimiser
-from foamopt.optimise.problem import objective_scale
 
 log = logging.getLogger("foamopt")
 

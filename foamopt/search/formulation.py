@@ -8,7 +8,6 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, Optimisation
-from foamopt.commands.run.stages import Stage
 from foamopt.commands.run.state import Solved
 from foamopt.design.features import block_cells, round_to_blocks, thin_cells
 from foamopt.design.grayness import automatic_bounds, grayness
@@ -20,11 +19,12 @@ from foamopt.design.spreading import spread
 from foamopt.design.variables import Variables
 from foamopt.design.volumes import volumes_of
 from foamopt.errors import CaseError
-from foamopt.optimise.cell_search import Rank
 from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.penalty import Penalised
 from foamopt.optimise.problem import FEASIBILITY, Limit, Physics, Problem, Side, grayness_names
 from foamopt.results.case_record import cost_names
+from foamopt.search.local_search import Rank
+from foamopt.search.stages import Stage
 
 
 class Formulation:

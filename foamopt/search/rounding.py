@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from foamopt.commands.run.formulation import Formulation
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import describe
-from foamopt.commands.run.stages import Stage
 from foamopt.commands.run.state import Changes, Solved, State
 from foamopt.errors import ForwardError
 from foamopt.optimise.problem import FEASIBILITY
+from foamopt.search.formulation import Formulation
+from foamopt.search.stages import Stage
 
 log = logging.getLogger("foamopt")
 
