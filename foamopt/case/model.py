@@ -284,6 +284,7 @@ class Optimiser:
     max_iterations: int = 100
     options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
     starts: int | None = added(None)  # None leaves their number to the run
+    max_time: float | None = added(None)  # seconds of wall time
 
 
 @dataclass(frozen=True)

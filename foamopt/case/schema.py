@@ -292,6 +292,7 @@ CONSTRAINTS = Section(
 OPTIMISER = _keys(
     _field("type", model.Optimiser, "type"),
     _field("maxIterations", model.Optimiser, "max_iterations", _count(1_000_000, least=0)),
+    Key("maxTime", _POSITIVE, None),
     Key("starts", OrOff(_count(100, least=1), ("auto",)), "auto"),
     Key("options", Section(each=Option(), any_names=True), {}),
 )

@@ -16,11 +16,11 @@ _FLOOR = 1e-6  # keeps the logarithm of an absent material finite
 
 
 class Filter:
-    """A volume-weighted mean under a tent that falls to 0 at the feature size, or else at two cells."""
+    """A volume-weighted mean under a tent that falls to 0 at the feature size, or else at so many `cells`."""
 
-    def __init__(self, variables: Variables, feature_size: float | None) -> None:
+    def __init__(self, variables: Variables, feature_size: float | None, cells: float = 2) -> None:
         space = variables.space
-        widths = block_cells(space, feature_size) if feature_size else (2, 2, 2)
+        widths = block_cells(space, feature_size) if feature_size else (cells,) * 3
         self._variables = variables
         self._tents = [
             _tent(space.volume.shape[axis], width, mirrored=axis in space.symmetry)
@@ -82,7 +82,7 @@ class Projection:
         return variables.spread(shares), pull_back
 
 
-def _tent(cells: int, width: int, *, mirrored: bool) -> Floats:
+def _tent(cells: int, width: float, *, mirrored: bool) -> Floats:
     index = np.arange(cells)
     tent = np.maximum(width - np.abs(index[:, None] - index), 0)
     if mirrored:

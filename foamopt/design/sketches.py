@@ -50,16 +50,15 @@ def plain_shapes(variables: Variables) -> Iterator[Shape]:
             )
 
 
-def haze(variables: Variables, amounts: Floats, seed: int) -> Floats:
-    """The same amounts spread evenly, with a smooth random ripple that leaves no symmetry."""
+def rippled(variables: Variables, uniform: Floats, size: float, seed: int) -> Floats:
+    """Give a uniform mixture a smooth random ripple, which keeps its amounts and leaves no symmetry."""
     from scipy import ndimage
 
-    shape = variables.free.shape
+    shape, even = variables.free.shape, variables.shares(uniform)[0]
     noise = np.random.default_rng(seed).normal(size=(*shape, variables.placed))
     ripple = ndimage.gaussian_filter(noise, [*(max(n / 10, 0.5) for n in shape), 0])[variables.free]
-    even = np.maximum(amounts / amounts.sum(), 0.02)
-    shares = even * np.exp(min(0.2 * seed, 1) * ripple / ripple.std())
+    shares = even * np.exp(size * ripple / ripple.std())
     for _ in range(20):
-        shares *= even / (variables.weights @ shares)
+        shares *= even / np.maximum(np.average(shares, axis=0, weights=variables.weights), 1e-300)
         shares /= shares.sum(axis=1, keepdims=True)
     return variables.spread(shares)

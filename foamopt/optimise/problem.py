@@ -1,6 +1,6 @@
 """The problem that an optimiser sees: minimise f(x) with c(x) <= 0, linear rows and 0 <= x <= 1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -9,7 +9,7 @@ import numpy as np
 
 from foamopt.arrays import Floats
 from foamopt.design.grayness import grayness, grayness_gradient
-from foamopt.design.projection import Projection, PullBack
+from foamopt.design.projection import PullBack
 from foamopt.design.rows import Rows
 from foamopt.design.variables import Variables
 
@@ -21,6 +21,8 @@ ATTACHMENT = 0.01
 _SOFTNESS = 0.005
 
 Side = Literal["min", "max"]
+# From the density of the variables to the one that is meant, with the map of a gradient back.
+Realisation = Callable[[Floats], tuple[Floats, PullBack]]
 
 
 class Physics(Protocol):
@@ -77,8 +79,9 @@ class Problem:
     scale: float  # negative to maximise
     limits: Sequence[Limit] = ()
     gray_penalty: float = 0
-    projection: Projection | None = None
+    projection: Realisation | None = None
     attachment: float = ATTACHMENT
+    first_move: float | None = None  # of a variable, where long steps would decide the design too early
 
     def realise(self, x: Floats) -> tuple[Floats, PullBack]:
         """The density to solve, and the map of a gradient by its shares to one by those of x."""

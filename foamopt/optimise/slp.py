@@ -15,6 +15,7 @@ from foamopt.optimise.problem import FEASIBILITY, Point, Problem
 
 _GROWTH, _SHRINKAGE = 1.3, 0.5
 _SMALLEST_MOVE = 1e-5
+_GENTLE_RANGE = 6  # how far a move may outgrow the first, where the problem gives that
 _MOST_VIOLATION = 0.1  # that a step may cause, whatever it gains
 _ELASTIC_COSTS = (1e1, 1e2, 1e3, 1e5)  # of violating a linearised constraint, tried in turn
 
@@ -43,7 +44,12 @@ class SLP:
     def minimise(self, problem: Problem, start: Floats, memory: Memory, monitor: Monitor) -> Outcome:
         point = problem.evaluate(memory.get("x", start))
         jacobian = problem.jacobian(point)
-        memory.setdefault("limits", np.full(len(start), self.move_limit))
+        first, longest = self.move_limit, max(self.move_limit, 0.5)
+        memory["shortest_carried"] = np.array(first / 4)
+        if problem.first_move is not None:
+            first, longest = min(first, problem.first_move), min(longest, _GENTLE_RANGE * problem.first_move)
+            memory["shortest_carried"] = np.array(first)
+        memory.setdefault("limits", np.full(len(start), first))
         memory.setdefault("direction", np.zeros(len(start)))
         if len(memory.get("weights", ())) != len(problem.limits):
             memory.pop("basis", None)
@@ -78,7 +84,7 @@ class SLP:
                 continue
             failures = 0
             if accepted:
-                memory["limits"] = self._adapted(memory["limits"], move, memory["direction"])
+                memory["limits"] = _adapted(memory["limits"], move, memory["direction"], longest)
                 memory["direction"] = np.where(move == 0, memory["direction"], np.sign(move))
             else:
                 # The lowest point of the parabola through what was predicted and what was found.
@@ -88,13 +94,14 @@ class SLP:
             monitor.solved(trial, accepted=accepted)
 
     def carry_over(self, memory: Memory) -> Memory:
-        limits = np.clip(2 * memory["limits"], self.move_limit / 4, self.move_limit)
+        limits = np.clip(2 * memory["limits"], memory["shortest_carried"], self.move_limit)
         return {"limits": limits, "weights": memory["weights"], "basis": memory["basis"]}
 
-    def _adapted(self, limits: Floats, move: Floats, direction: Floats) -> Floats:
-        """A variable that turns round has passed its optimum; one that keeps on may go faster."""
-        factor = np.select([move * direction < 0, move * direction > 0], [_SHRINKAGE, _GROWTH], 1)
-        return np.asarray(np.clip(limits * factor, _SMALLEST_MOVE, max(self.move_limit, 0.5)))
+
+def _adapted(limits: Floats, move: Floats, direction: Floats, longest: float) -> Floats:
+    """A variable that turns round has passed its optimum; one that keeps on may go faster."""
+    factor = np.select([move * direction < 0, move * direction > 0], [_SHRINKAGE, _GROWTH], 1)
+    return np.asarray(np.clip(limits * factor, _SMALLEST_MOVE, longest))
 
 
 def _shorter(limits: Floats, move: Floats, factor: float) -> Floats:

@@ -11,7 +11,7 @@ from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 
-FORMAT = 2  # it only adds entries, whose defaults describe a run of format 1
+FORMAT = 3  # commands/run/earlier_checkpoints.py migrates formats 1 and 2
 
 
 class Checkpoint:

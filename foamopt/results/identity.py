@@ -11,7 +11,11 @@ from foamopt.case.earlier_models import as_in_model
 from foamopt.case.model import Case
 from foamopt.errors import InputError
 
-_MAY_CHANGE = ("optimisationDict.optimiser.maxIterations", "optimisationDict.accuracy")
+_MAY_CHANGE = (
+    "optimisationDict.optimiser.maxIterations",
+    "optimisationDict.optimiser.maxTime",
+    "optimisationDict.accuracy",
+)
 _MOST_SHOWN = 12
 
 
@@ -19,7 +23,9 @@ def identify(case: Case, start: Floats | None = None) -> dict[str, Any]:
     """Digests of all that the result depends on, and the dictionaries' entries to explain a change with."""
     if settings := case.optimisation:
         settings = replace(
-            settings, optimiser=replace(settings.optimiser, max_iterations=0), accuracy="estimate"
+            settings,
+            optimiser=replace(settings.optimiser, max_iterations=0, max_time=None),
+            accuracy="estimate",
         )
     parts = {
         "the units": case.units,

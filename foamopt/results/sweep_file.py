@@ -11,7 +11,7 @@ from foamopt.storage.files import write_whole
 
 Row = dict[str, Any]
 
-FINISHED = ("completed", "converged", "stalled", "maxIterations", "infeasible")
+FINISHED = ("completed", "converged", "stalled", "maxIterations", "maxTime", "infeasible")
 _FIGURES = (
     "feasible",
     "objective",

@@ -2,55 +2,74 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from foamopt.arrays import Floats
-from foamopt.case.model import Case, Optimisation
-from foamopt.commands.run.state import Solved
+from foamopt.case.model import Optimisation
 from foamopt.design.features import block_cells, round_to_blocks, thin_cells
 from foamopt.design.grayness import automatic_bounds, grayness
-from foamopt.design.projection import Filter, Projection
+from foamopt.design.projection import Filter, Projection, PullBack
 from foamopt.design.rounding import round_design
 from foamopt.design.rows import linear_rows
 from foamopt.design.space import DesignSpace
 from foamopt.design.spreading import spread
+from foamopt.design.symmetry import Symmetry, symmetrised
 from foamopt.design.variables import Variables
 from foamopt.design.volumes import volumes_of
 from foamopt.errors import CaseError
 from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.penalty import Penalised
-from foamopt.optimise.problem import FEASIBILITY, Limit, Physics, Problem, Side, grayness_names
-from foamopt.results.case_record import cost_names
-from foamopt.search.local_search import Rank
+from foamopt.optimise.problem import (
+    ATTACHMENT,
+    FEASIBILITY,
+    Limit,
+    Physics,
+    Problem,
+    Realisation,
+    Side,
+    grayness_names,
+)
+from foamopt.search.parameters import TUNING
 from foamopt.search.stages import Stage
+
+Rank = tuple[float, float, float]  # less is better: the volumes' error, the bounds' violation, the objective
 
 
 class Formulation:
     def __init__(
-        self, case: Case, settings: Optimisation, space: DesignSpace, offsets: Mapping[str, float]
+        self,
+        settings: Optimisation,
+        space: DesignSpace,
+        conductivities: Floats,
+        prices: Floats | None = None,
+        load_cases: Sequence[str] = ("",),
+        offsets: Mapping[str, float] | None = None,
     ) -> None:
-        """`offsets` are what an infinitely fine mesh would add to the constraints' values."""
-        self.settings, self._offsets = settings, offsets
+        """Pose the problem on a space whose first materials are those of `settings`, in their order.
+
+        `conductivities` are of those, and `prices` of all, for a unit of the space's volume with its images.
+        `offsets` are what an infinitely fine mesh would add to the constraints' values.
+        """
+        self.settings, self._load_cases, self._offsets = settings, load_cases, offsets or {}
         self.variables = Variables(space, len(settings.materials))
         if not self.variables.size:
             raise CaseError(
                 "system/flowDict: layout: every design cell touches a fixed region, so there is nothing to "
                 "optimise. Fix less of the layout, or refine domain.cells."
             )
-        self._load_cases = [load_case.name for load_case in case.load_cases]
-        by_name = {material.name: material for material in case.materials}
-        placed = [by_name[name] for name in settings.materials]
-        self.conductivities = np.array([np.mean(material.conductivity_xyz) for material in placed])
-        prices = np.array([by_name[name].cost for name in space.materials])
-        slope = (space.volume * self.variables.free)[..., None] * prices * 2 ** len(case.domain.symmetry)
-        self._costs = dict.fromkeys(cost_names(case), slope)
+        self.conductivities, self.contrast = (
+            conductivities,
+            float(conductivities.max() / conductivities.min()),
+        )
+        slope = (space.volume * self.variables.free)[..., None] * (0 if prices is None else prices)
+        self.costs = {one.name: slope for one in settings.functions if one.type == "cost"}
         self.volumes = volumes_of(
-            self.variables, settings, prices if set(self._costs) - {"objective"} else None
+            self.variables, settings, prices if set(self.costs) - {"objective"} else None
         )
         self._rows = linear_rows(self.variables, self.volumes.exact, settings.slope, self.volumes.ranges)
-        self._filter = Filter(self.variables, settings.feature_size)
         self.sign = -1 if settings.sense == "maximise" else 1
 
     def flow_limits(self, reference: Mapping[str, float], tightening: Mapping[str, float]) -> list[Limit]:
@@ -88,21 +107,59 @@ class Formulation:
         ]
         return limits[:1] if len(limits) == 2 else limits  # two materials are equally gray
 
-    def problem(self, stage: Stage, physics: Physics, scale: float, limits: Sequence[Limit]) -> Problem:
-        penalty, projection = 0 if stage.swaps_cells else stage.gray_penalty, self._projection(stage)
-        if stage.contrast_power:
-            physics = self._penalised(stage, physics)
-        return Problem(physics, self.variables, self._rows, self.sign * scale, limits, penalty, projection)
+    def problem(
+        self,
+        stage: Stage,
+        physics: Physics,
+        scale: float,
+        limits: Sequence[Limit],
+        symmetries: Sequence[Symmetry] = (),
+    ) -> Problem:
+        return Problem(
+            self._penalised(stage, physics),
+            self.variables,
+            self._rows,
+            self.sign * scale,
+            limits,
+            stage.gray_penalty,
+            self._projection(stage, symmetries if stage.is_symmetric else ()),
+            # A start that owes nothing to the layout is drawn to it only where nothing else matters.
+            attachment=ATTACHMENT / 10 if stage.is_gentle else ATTACHMENT,
+            first_move=TUNING.first_move if stage.is_gentle else None,
+        )
+
+    def whole_cell_problem(self, physics: Physics, scale: float, reference: Mapping[str, float]) -> Problem:
+        limits = [replace(limit, margin=0) for limit in self.flow_limits(reference, {})]
+        return Problem(physics, self.variables, self._rows, self.sign * scale, limits, attachment=0)
+
+    def uniform(self, amounts: Floats) -> Floats:
+        """Spread these amounts evenly, with a little of every material as far as the volumes allow."""
+        variables, shares = self.variables, amounts / amounts.sum()
+        for evenness in (*(0.2 * 0.5 ** np.arange(8)), 0):
+            even = shares + evenness * (1 / len(shares) - shares)
+            density = variables.spread(np.tile(even, (len(variables.weights), 1)))
+            if all(rows.violation(variables.of(density)) < 1e-7 for rows in self._rows):
+                break
+        return density
+
+    def amounts(self, density: Floats) -> Floats:
+        """Return the share of the domain that each placed material fills in the free cells."""
+        return np.asarray(self.variables.weights @ self.variables.shares(density))
+
+    def relative_grayness(self, density: Floats) -> float:
+        """Compare the grayest material with a uniform mixture of the same amounts, which gives 1."""
+        amounts, room = self.amounts(density), self.variables.weights.sum()
+        uniform = 4 * amounts * (1 - amounts / room)
+        # What amounts to less than a cell cannot but be gray.
+        least = 8 * self.variables.weights.max()
+        return float(
+            (grayness(self.variables, self.variables.shares(density)) / np.maximum(uniform, least)).max()
+        )
 
     def start(self, density: Floats) -> Floats:
         """Variables near a density that meet the linear rows."""
         x, slope = self.variables.of(density), self.settings.slope
         return nearest_feasible(self.variables, self._rows, spread(self.variables, slope, x) if slope else x)
-
-    def solved_density(self, stage: Stage, x: Floats, physics: Physics) -> Floats:
-        density, projection = self.variables.density(x), self._projection(stage)
-        density = projection(density)[0] if projection else density
-        return self._penalised(stage, physics).solved_density(density) if stage.contrast_power else density
 
     def round(self, density: Floats) -> Floats:
         fractions = self.volumes.targets(density)
@@ -111,11 +168,10 @@ class Formulation:
         preference = self.variables.shares(density) + 1e-3 * self.variables.attachment()
         return round_to_blocks(self.variables, preference, fractions, self.settings.feature_size)
 
-    def rank(self, design: Solved, reference: Mapping[str, float]) -> Rank:
-        values = design["values"]
+    def rank(self, density: Floats, values: Mapping[str, float], reference: Mapping[str, float]) -> Rank:
         excesses = (limit.excess(values[limit.name]) for limit in self.flow_limits(reference, {}))
         return (
-            sum(map(abs, self.volumes.missed(design["density"]).values())),
+            sum(map(abs, self.volumes.missed(density).values())),
             sum(excess for excess in excesses if excess > 1e-9),
             self.sign * values["objective"],
         )
@@ -135,13 +191,32 @@ class Formulation:
             }
         return entries
 
-    def _projection(self, stage: Stage) -> Projection | None:
-        if stage.sharpness is None:
-            return None
-        return Projection(
-            self.variables, self._filter, stage.sharpness, self.volumes.exact, list(self.volumes.ranges)
+    def _projection(self, stage: Stage, symmetries: Sequence[Symmetry]) -> Realisation | None:
+        variables, volumes = self.variables, self.volumes
+
+        def make_symmetric(density: Floats) -> tuple[Floats, PullBack]:
+            def pull_back(by_share: Floats) -> Floats:
+                return variables.shares(symmetrised(variables.spread(by_share), symmetries))
+
+            return symmetrised(density, symmetries), pull_back
+
+        maps: list[Realisation] = [make_symmetric] if symmetries else []
+        if stage.sharpness:
+            blur = Filter(variables, self.settings.feature_size, stage.filter_cells)
+            maps.append(Projection(variables, blur, stage.sharpness, volumes.exact, list(volumes.ranges)))
+        return partial(_in_turn, maps) if maps else None
+
+    def _penalised(self, stage: Stage, physics: Physics) -> Physics:
+        if stage.exponent == stage.ratio == 1:
+            return physics
+        return Penalised(
+            physics, self.variables, self.conductivities, stage.exponent, stage.ratio, self.costs
         )
 
-    def _penalised(self, stage: Stage, physics: Physics) -> Penalised:
-        weights = (self.conductivities.min() / self.conductivities) ** stage.contrast_power
-        return Penalised(physics, self.variables, weights, self._costs)
+
+def _in_turn(maps: Sequence[Realisation], density: Floats) -> tuple[Floats, PullBack]:
+    pull_backs = []
+    for one in maps:
+        density, pull_back = one(density)
+        pull_backs.append(pull_back)
+    return density, lambda by_share: reduce(lambda gradient, back: back(gradient), pull_backs[::-1], by_share)

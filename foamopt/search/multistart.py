@@ -1,228 +1,317 @@
-"""The search for the best discrete design on one mesh: starts, sketches, and changes of whole cells."""
+"""The steps of the search, and the choice of the next."""
 
 import logging
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from foamopt.arrays import Floats
-from foamopt.commands.run.model import Model
-from foamopt.commands.run.state import Found, Row, Solved, State
-from foamopt.design.features import thin_cells
-from foamopt.design.sketches import Shape, haze, plain_shapes
-from foamopt.errors import AdjointError, ForwardError
+from foamopt.design.sketches import Shape, plain_shapes, rippled
+from foamopt.design.symmetry import symmetries_of
+from foamopt.errors import AdjointError, ForwardError, OptimiserError
 from foamopt.optimise.optimiser import Optimiser
-from foamopt.optimise.problem import objective_scale
-from foamopt.search.candidates import Judge
-from foamopt.search.continuation import Course
+from foamopt.search.candidates import Candidates, OutOfTimeError, as_candidate
+from foamopt.search.continuation import Continuation
+from foamopt.search.flow import Flow
 from foamopt.search.formulation import Formulation
-from foamopt.search.local_search import CellSearch
-from foamopt.search.stages import (
-    OF_BARRIERS,
-    OF_CONDUCTORS,
-    PLAIN,
-    Stage,
-    first_stages,
-    further_stages,
-    refined_stages,
-)
+from foamopt.search.local_search import LocalSearch
+from foamopt.search.parameters import TUNING
+from foamopt.search.stages import Recipe, uniform_stages
+from foamopt.search.state import LAYOUT, Candidate, Journal, SearchState, Start, Traits
 
 log = logging.getLogger("foamopt")
 
-LAYOUT, _SKETCH = "layout", "sketch"
-_FEW_CELLS = 2000  # so small a design is searched thoroughly however the first start did
-_TINY = 64
-_KEPT = 3
-_FEW_ITERATIONS = 50  # a third start follows if all before it took fewer
-_THOROUGH = 30, 8  # the search's budget and patience
+SKETCHES, CELLS, REPAIR = "sketches", "cells", "repair"
+_SKETCH = "sketch"
 
 
-class Campaign:
-    """Each state that it hands to `keep` can be resumed from."""
+def next_step(state: SearchState, starts: int | None, *, has_failed: bool, is_coarse: bool) -> str | None:
+    """Name the step that follows those that are done: "start N", the sketches, the cells, or none.
 
+    `starts` is the number that the case asks for, if it does.
+    """
+    if CELLS in state.done:
+        return None
+    made = sum(step.startswith("start") for step in state.done)
+    if made >= 2 and SKETCHES not in state.done and (has_failed or is_coarse):
+        return SKETCHES
+    if starts is not None:
+        is_wanted = made < starts
+    elif state.is_decided or made >= TUNING.most_starts:
+        is_wanted = False
+    elif made == 2:
+        # A conductor's first stage is nearly convex, so a second uniform start ends much as the first did.
+        is_convex = state.traits is None or state.traits["wants_conduction"]
+        is_wanted = has_failed or is_coarse or not is_convex or state.iterations < TUNING.cheap_solves
+    else:
+        has_paid = state.gains.get(f"start {made}", 0) > TUNING.pays
+        is_wanted = made < 2 or has_failed or has_paid or (is_coarse and made == 3)
+    return f"start {made + 1}" if made and is_wanted else CELLS
+
+
+class Search:
     def __init__(
         self,
         formulation: Formulation,
-        model: Model,
+        flow: Flow,
         optimiser: Optimiser,
-        keep: Callable[[State], None],
-        show: Callable[[Row], None],
+        journal: Journal,
+        trials: tuple[int, int] | None = None,
     ) -> None:
-        self._formulation, self._model, self._optimiser = formulation, model, optimiser
-        self._keep, self._show = keep, show
+        """`trials` are those of the local search, unless start 1 has left the design in doubt."""
+        self._formulation, self._flow, self._optimiser, self._journal = formulation, flow, optimiser, journal
         self._settings, self._variables = formulation.settings, formulation.variables
+        self._candidates, self._trials = Candidates(formulation, flow, journal), trials
 
-    def follow(self, state: State, *, first_only: bool) -> tuple[State, Found, bool]:
-        """Also the best design, and whether the first start ended within the limit on the iterations."""
-        if state.step == 0:
-            is_alone = first_only or self._settings.optimiser.starts == 1
-            stages = (
-                refined_stages(self._settings)
-                if state.level
-                else first_stages(self._settings, is_alone=is_alone)
+    def run(self) -> tuple[Candidate, bool]:
+        """Go on from the journal's state. Returns the best design, and whether the search came to its end."""
+        try:
+            self._prepare()
+            while self._state.start or (step := self._next_step()):
+                if self._state.start is None:
+                    self._take(step)
+                elif not self._finish_start(self._state.start.name):
+                    return self._best_unfinished(), False
+        except OutOfTimeError:
+            return self._best_unfinished(), False
+        return self._checked(self._best(self._state.candidates)), True
+
+    @property
+    def _state(self) -> SearchState:
+        return self._journal.state
+
+    @property
+    def _is_coarse(self) -> bool:
+        return len(self._variables.weights) <= TUNING.few_cells
+
+    def _prepare(self) -> None:
+        state = self._state
+        designs = self._candidates.ranked([*self._candidates.layout(), *state.candidates])
+        self._journal.state = replace(
+            state, candidates=designs, solved=self._candidates.known(designs) | state.solved
+        )
+        if state.traits is None:
+            start = self._variables.density(state.start.x) if state.start else designs[0]["mixed"]
+            self._journal.commit(
+                traits=self._survey(self._formulation.uniform(self._formulation.amounts(start)))
             )
-            state, found, has_ended = self._start(state, stages, "finer mesh" if state.level else "start 1")
-            ended = self._with(state, found, *self._layout(state))
-            if not has_ended:
-                return state, self._best(ended), False
-            self._keep(state := replace(self._judged(ended, found), step=1))
-        steps = [] if first_only else self._steps(state)
-        for step in steps[state.step - 1 :]:
-            try:
-                state = step(state)
-            except (ForwardError, AdjointError) as error:
-                log.warning("a step of the search was left out: %s", error)
-            self._keep(state := replace(state, step=state.step + 1))
-        return state, self._best(state), True
 
-    def _steps(self, state: State) -> list[Callable[[State], State]]:
-        settings = self._settings
-        steps: list[Callable[[State], State]] = []
-        if state.is_thorough:
-            steps += [self._sketch] if settings.slope is None else []
-            for number in range(2, (settings.optimiser.starts or 3) + 1):
-                steps += [partial(self._prepare, number), partial(self._further, number)]
-        return steps + [self._search] * settings.lets_cells_change
-
-    def _judged(self, state: State, first: Found) -> State:
-        """With what the first start says about the need for more."""
-        assert state.best is not None
-        reference, starts = state.reference["objective"], self._settings.optimiser.starts
-        promised, gained = (
-            self._formulation.sign * (reference - one["values"]["objective"])
-            for one in (state.optimised or state.best, first["discrete"])
-        )
-        was_gray = gained < 0.9 * promised
-        is_poor = was_gray or gained < 0.02 * abs(reference)
-        is_thorough = starts > 1 if starts else is_poor or len(self._variables.weights) <= _FEW_CELLS
-        relaxed = None if state.level else state.optimised
-        return replace(state, relaxed=relaxed, was_gray=was_gray, is_thorough=is_thorough and not state.level)
-
-    def _start(self, state: State, stages: Sequence[Stage], origin: str) -> tuple[State, Found, bool]:
-        course = Course(
-            self._formulation, stages, self._model, self._optimiser, state, self._keep, self._show
-        )
-        has_ended = course.follow()
-        state = course.state
-        assert state.best is not None
-        mixed, discrete = state.optimised or state.best, state.discrete
-        if discrete is None:
-            density = self._formulation.round(state.best["density"])
-            discrete = Solved(density=density, values=self._model.evaluate(density).values)
-        # Only the first start ends with a solve of its mixed design under the step control.
-        values = mixed["values"] if state.optimised and not (state.level or state.step) else None
-        return (
-            state,
-            Found(origin=origin, discrete=discrete, mixed=mixed["density"], mixed_values=values),
-            has_ended,
+    def _survey(self, uniform: Floats) -> Traits:
+        formulation = self._formulation
+        try:
+            solved = self._flow.evaluate(uniform)
+            gradients = self._flow.gradients(solved)
+        except (ForwardError, AdjointError):
+            return Traits(wants_conduction=True, symmetries=[])
+        # Each function that wants a change votes on the best conductor in place of the poorest.
+        limits = formulation.flow_limits(self._state.reference, {})
+        signs = {one.name: np.sign(one.factor) for one in limits if one.excess(solved.values[one.name]) > 0}
+        signs = {"objective": formulation.sign, **signs}
+        if "objective" in formulation.costs:
+            signs = {one.name: np.sign(one.factor) for one in limits}
+        best, poorest = formulation.conductivities.argmax(), formulation.conductivities.argmin()
+        votes = 0.0
+        for name, sign in signs.items():
+            if name.partition(".")[0] not in formulation.costs:
+                effect = gradients[name][..., best] - gradients[name][..., poorest]
+                votes += sign * effect.sum() / (np.abs(effect).sum() or 1)
+        return Traits(
+            wants_conduction=bool(votes <= 0), symmetries=symmetries_of(self._variables, gradients.values())
         )
 
-    def _amounts(self, state: State) -> Floats:
-        """Of the best design so far, in the free cells."""
-        return np.asarray(
-            self._variables.weights @ self._variables.shares(state.found[0]["discrete"]["density"])
+    def _next_step(self) -> str | None:
+        best = self._state.candidates[:1]
+        has_failed = not best or (
+            any(self._candidates.rank_of(best[0])[:2])
+            or best[0]["loss"] > TUNING.failed_loss
+            or best[0]["origin"] == LAYOUT
+        )
+        return next_step(
+            self._state,
+            self._settings.optimiser.starts,
+            has_failed=has_failed,
+            is_coarse=self._is_coarse,
         )
 
-    def _prepare(self, number: int, state: State) -> State:
-        return state.starting(
-            self._formulation.start(haze(self._variables, self._amounts(state), number - 1))
+    def _take(self, step: str | None) -> None:
+        assert step is not None
+        if step not in (SKETCHES, CELLS):
+            self._journal.commit(start=self._uniform_start(step))
+            return
+        try:
+            found = self._sketch() if step == SKETCHES else self._change_cells()
+        except (ForwardError, AdjointError) as error:
+            log.warning("a step of the search was left out: %s", error)
+            found = []
+        self._end_step(step, found, replaces=step == CELLS)
+
+    def _end_step(self, step: str, found: list[Candidate], *, replaces: bool = False) -> None:
+        state, candidates = self._state, self._candidates
+        # The local search may give up a trace of the objective for a tidier design.
+        earlier = candidates.layout() if replaces and found else state.candidates
+        designs = candidates.ranked([*found, *earlier] if not replaces else [*earlier, *found])
+        gain = 1.0
+        if state.candidates and designs:
+            before, after = candidates.rank_of(state.candidates[0]), candidates.rank_of(designs[0])
+            gain = 1 if after[:2] < before[:2] else (before[-1] - after[-1]) / (abs(before[-1]) or 1)
+        done, gains = [*state.done, step], {**state.gains, step: gain}
+        self._journal.commit(start=None, best_trial=None, candidates=designs, done=done, gains=gains)
+
+    def _uniform_start(self, name: str) -> Start:
+        """The first keeps the symmetries, and later ones have a ripple. A recipe stays while it pays."""
+        formulation, state, number = self._formulation, self._state, int(name.split()[-1])
+        assert state.traits is not None
+        amounts, logs = np.array(state.amounts), np.log(formulation.conductivities)
+        recipes: list[Recipe] = ["conductor", "conductor", "thin barrier", "capillary"]
+        if not state.traits["wants_conduction"]:
+            recipes = ["barrier", "thin barrier", "barrier", "conductor"]
+            if logs[amounts.argmin()] > logs.mean():
+                recipes = ["capillary", "capillary", "thin barrier", "conductor"]
+        unpaid = sum(state.gains[f"start {earlier}"] <= TUNING.pays for earlier in range(3, number))
+        recipe = recipes[0 if number == 2 else 1 + unpaid % 3]
+        density = formulation.uniform(amounts)
+        is_symmetric = number == 2 and recipe != "capillary"
+        if not is_symmetric:
+            density = rippled(self._variables, density, TUNING.ripple * (number - 1), number - 1)
+        stages = uniform_stages(self._settings, recipe, formulation.contrast, is_symmetric=is_symmetric)
+        return Start(name, stages, formulation.start(density))
+
+    def _finish_start(self, name: str) -> bool:
+        continuation = Continuation(
+            self._formulation, self._flow, self._optimiser, self._candidates, self._journal
         )
+        try:
+            if not continuation.run():
+                return False
+            found = [*continuation.start.roundings[:1], *self._repaired(continuation.start)]
+        except (ForwardError, AdjointError) as error:
+            if not self._state.done:
+                raise
+            log.warning("%s was left out: %s", name, error)
+            found = []
+        if not self._state.done and (mixed := continuation.start.mixed):
+            amounts = self._formulation.amounts(mixed["density"]).tolist()
+            self._journal.state = replace(self._state, amounts=amounts, is_decided=self._is_decisive(found))
+        self._end_step(name, found)
+        return True
 
-    def _further(self, number: int, state: State) -> State:
-        if number > 2 and not self._settings.optimiser.starts and state.earlier_iterations >= _FEW_ITERATIONS:
-            return state
-        amounts, logs = self._amounts(state), np.log(self._formulation.conductivities)
-        # The material that there is least of is the one that the design is made of.
-        if logs[amounts.argmin()] <= logs.mean():
-            recipes = [OF_BARRIERS, OF_CONDUCTORS, PLAIN]
-        else:
-            # Where it conducts better only when wet, as in a capillary barrier, gray is no temptation.
-            recipes = (
-                [OF_CONDUCTORS, OF_BARRIERS, PLAIN] if state.was_gray else [PLAIN, OF_CONDUCTORS, OF_BARRIERS]
-            )
-        stages = further_stages(self._settings, number, recipes[(number - 2) % 3])
-        state, found, _ = self._start(state, stages, f"start {number}")
-        return self._with(state, found)
+    def _is_decisive(self, found: list[Candidate]) -> bool:
+        """The plain mixture rule favours a gray conductor, so its optimum bounds the discrete designs."""
+        assert self._state.traits is not None
+        if not found or not self._state.traits["wants_conduction"]:
+            return False
+        best, reference = min(found, key=self._candidates.rank_of), self._state.reference["objective"]
+        *broken, objective = self._candidates.rank_of(best)
+        gain = self._formulation.sign * reference - objective
+        return not any(broken) and best["loss"] < TUNING.decisive and gain > TUNING.decisive * abs(reference)
 
-    def _judge(self, name: str, state: State) -> Judge:
-        return Judge(name, self._formulation, self._model, state, self._keep, self._show)
+    def _repaired(self, start: Start) -> list[Candidate]:
+        """A rounding that breaks a bound is worth repairing if none holds, or if it is otherwise better."""
+        if not start.roundings or self._settings.feature_size is not None:
+            return []
+        (_, violation, objective), last = self._candidates.rank_of(start.roundings[0]), start.roundings[-1]
+        _, last_violation, last_objective = self._candidates.rank_of(last)
+        if not last_violation or not (violation or last_objective < objective):
+            return []
+        self._candidates.begin(REPAIR if not self._state.done else f"{start.name}: {REPAIR}", start.name)
+        search = self._local_search(last, (TUNING.repairs * TUNING.repair_iterations, 0))
+        guide = self._flow.gradients(self._flow.evaluate(last["mixed"]))
+        return [self._changed(last, search.repair(last["density"], last["mixed"], guide))]
 
-    def _sketch(self, state: State) -> State:
-        judge, amounts = self._judge("sketches", state), self._amounts(state)
+    def _sketch(self) -> list[Candidate]:
+        """Solve the layers, bars and blocks that an engineer would draw first."""
+        if self._settings.slope is not None:
+            return []
+        candidates, amounts = self._candidates, np.array(self._state.amounts)
+        candidates.begin(SKETCHES, _SKETCH)
 
         def drawn(shape: Shape) -> Floats:
             return self._formulation.round(shape.draw(self._variables, amounts))
 
         shapes = list(plain_shapes(self._variables))[: self._settings.optimiser.max_iterations]
-        shapes.sort(key=lambda shape: judge.rank(drawn(shape)))
+        shapes.sort(key=lambda shape: candidates.rank(drawn(shape)))
         blocks = [shape for shape in shapes if len(shape.across) > 1]
         stretched = [longer for block in blocks[:1] for longer in block.stretched()]
         layout = self._formulation.round(self._variables.space.layout)
-        best = min([layout, *map(drawn, shapes[:1] + stretched)], key=judge.rank)
-        found = _as_found(_SKETCH, judge.solved(best))
-        return self._with(judge.state, found)
+        return [candidates.solve(min([layout, *map(drawn, shapes[:1] + stretched)], key=candidates.rank))]
 
-    def _search(self, state: State) -> State:
-        judge, formulation = self._judge("cells", state), self._formulation
-        is_tiny = state.is_thorough and len(self._variables.weights) <= _TINY
-        budget, patience = _THOROUGH if state.is_thorough else (2, 2)
-        if state.discretisation is not None and not state.is_thorough:
-            budget, patience = (16, 4) if state.level else (70, 10)
+    def _change_cells(self) -> list[Candidate]:
+        if not self._settings.lets_cells_change:
+            return []
+        state, results = self._state, []
+        is_brief = state.is_decided or self._settings.optimiser.starts == 1 or "start 2" not in state.done
+        budget, patience = (self._trials or TUNING.brief_trials) if is_brief else TUNING.thorough_trials
         budget = min(budget, self._settings.optimiser.max_iterations)
-        limits = [replace(limit, margin=0) for limit in formulation.flow_limits(state.reference, {})]
-        has_cost = any(function.type == "cost" for function in self._settings.functions)
-        contrasts = formulation.conductivities if state.is_thorough and not has_cost else None
-        results = []
-        for found in state.found[: _KEPT if is_tiny else 1]:
-            design = found["discrete"]["density"]
-            scale = objective_scale(
-                self._variables, judge.values(design)["objective"], judge.gradients(design)["objective"]
-            )
-            problem = replace(formulation.problem(Stage("cells"), judge, scale, limits), attachment=0)
-            search = CellSearch(
-                problem, judge.rank, formulation.round, budget, patience, state.is_thorough, contrasts
-            )
-            result = judge.solved(search.tidy(search.improve(design)))
-            if np.array_equal(result["density"], design):
-                results.append(found)
-            elif found["origin"] in (LAYOUT, _SKETCH):
-                results.append(_as_found(f"{found['origin']}, with changed cells", result))
-            else:
-                results.append(found | {"discrete": result})
+        # On a coarse grid one cell is a long step, and the next best designs may lead further.
+        for design in state.candidates[: 1 if is_brief or not self._is_coarse else None]:
+            self._candidates.begin(CELLS, _with_changes(design["origin"]))
+            search = self._local_search(design, (budget, patience), is_thorough=not is_brief)
+            results.append(self._changed(design, search.tidy(search.improve(design["density"]))))
             budget //= 2
-        return self._with(replace(judge.state, found=[]), *results, *self._layout(state))
+        return results
 
-    def _layout(self, state: State) -> list[Found]:
-        """As a candidate, if the design grid holds it exactly and it has no thin feature."""
-        space, size = self._variables.space, self._settings.feature_size
-        if self._variables.shares(space.layout).max(axis=1).min() < 1 - 1e-9:
-            return []
-        density = np.eye(len(space.materials))[space.layout.argmax(axis=-1)]
-        if size is not None and thin_cells(space, density, size).any():
-            return []
-        return [_as_found(LAYOUT, Solved(density=density, values=state.reference))]
-
-    def _with(self, state: State, *more: Found) -> State:
-        distinct = {one["discrete"]["density"].tobytes(): one for one in (*more, *state.found)}
-        ranked = sorted(
-            distinct.values(), key=lambda one: self._formulation.rank(one["discrete"], state.reference)
+    def _local_search(
+        self, design: Candidate, trials: tuple[int, int], *, is_thorough: bool = False
+    ) -> LocalSearch:
+        return LocalSearch(
+            self._formulation,
+            self._candidates,
+            self._state.reference,
+            design["density"],
+            *trials,
+            is_thorough,
         )
-        return replace(state, found=ranked[:_KEPT])
 
-    def _best(self, state: State) -> Found:
-        """The layout, unless the best design beats it by more than the solver's own noise."""
-        best = state.found[0]
-        for layout in self._layout(state):
-            *sound, objective = self._formulation.rank(best["discrete"], state.reference)
-            if self._formulation.rank(layout["discrete"], state.reference) <= (
-                *sound,
-                objective + 1e-6 * abs(objective),
-            ):
+    def _changed(self, design: Candidate, density: Floats) -> Candidate:
+        if np.array_equal(density, design["density"]):
+            return design
+        solved = self._candidates.solve(density)
+        if design["origin"] in (LAYOUT, _SKETCH):
+            return solved | {"origin": _with_changes(design["origin"])}
+        before, after = (self._candidates.rank_of(one)[-1] for one in (design, solved))
+        loss = design["loss"] + (after - before) / (max(abs(before), abs(after)) or 1)
+        return design | {
+            "density": density,
+            "values": solved["values"],
+            "leaking": solved["leaking"],
+            "loss": loss,
+        }
+
+    def _best_unfinished(self) -> Candidate:
+        """Round the start in hand too. The state does not keep that, so that it can be resumed as it was."""
+        state, start = self._state, self._state.start
+        designs = [*filter(None, [state.best_trial]), *(start.roundings if start else []), *state.candidates]
+        if start and start.best and not start.roundings:
+            density = self._formulation.round(start.best["density"])
+            rounded = as_candidate(start.name, density, self._flow.evaluate(density).values)
+            designs.insert(0, rounded | {"mixed": start.best["density"], "mixed_values": None})
+        return self._best(self._candidates.ranked(designs))
+
+    def _best(self, designs: list[Candidate]) -> Candidate:
+        """Take the layout, unless the best design beats it by more than the solver's own noise."""
+        if not designs:
+            raise OptimiserError("no discrete design could be solved; see the warnings above.")
+        *sound, objective = self._candidates.rank_of(designs[0])
+        for layout in self._candidates.layout():
+            if self._candidates.rank_of(layout) <= (*sound, objective + 1e-6 * abs(objective)):
                 return layout
-        return best
+        return designs[0]
+
+    def _checked(self, best: Candidate) -> Candidate:
+        """Refuse bounds that no design has met, not even a mixed one."""
+        limits = self._formulation.flow_limits(self._state.reference, {})
+        broken = [limit for limit in limits if limit.excess(best["values"][limit.name]) > 1e-9]
+        if self._state.met_bounds or not broken:
+            return best
+        found = "; ".join(
+            f"{one.name} has {one.side} {one.bound:.6g}, and is {best['values'][one.name]:.6g}"
+            for one in broken
+        )
+        raise OptimiserError(
+            f"no design was found that meets the constraints. In the nearest, {found}. "
+            "Relax them in system/optimisationDict, or give a --start that meets them."
+        )
 
 
-def _as_found(origin: str, design: Solved) -> Found:
-    return Found(origin=origin, discrete=design, mixed=design["density"], mixed_values=design["values"])
+def _with_changes(origin: str) -> str:
+    return f"{origin}, with changed cells" if origin in (LAYOUT, _SKETCH) else origin

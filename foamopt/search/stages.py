@@ -1,84 +1,140 @@
-"""The sequences of problems that take a start to a discrete design."""
+"""The stages that take a start to a discrete design, and what follows each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
 
 from foamopt.case.model import Optimisation
+from foamopt.search.parameters import TUNING
 
-_SHARPNESSES = (2, 4, 8, 16)
-_GRAY_PENALTIES = (0.5, 2, 8)
-# Of a further start: the projection's sharpness, and the power of the contrast in the penalty. A barrier
-# needs no filter, and the plain mixture rule penalises it; so it begins near layers in series.
-Recipe = Sequence[tuple[float | None, float]]
-OF_CONDUCTORS: Recipe = ((1, 0.3), (2, 0.7), (4, 1), (12, 1))
-PLAIN: Recipe = ((None, 0),) * 4
-OF_BARRIERS: Recipe = ((None, 0.8), (None, 0.5), (None, 0.3), (None, 0.1))
+# What the design is made of: the better conductors, the poorer ones as walls or as single cells, or a
+# material that conducts better only when it is wet.
+Recipe = Literal["conductor", "barrier", "thin barrier", "capillary"]
 
 
 @dataclass(frozen=True)
 class Stage:
+    """A continuous problem, with the rule that ends it.
+
+    converge    until the optimiser has converged
+    ramp        a step of a continuation: for some iterations, or until the objective settles
+    sharpen     likewise, with a penalty on grayness, to prepare the rounding
+    repair      likewise, with tighter bounds, after a rounding has broken one
+    """
+
     name: str
-    sharpness: float | None = None  # of the projection
+    role: Literal["converge", "ramp", "sharpen", "repair"]
+    iterations: int | None = None
+    repeats: int = 0  # that are left
+    sharpness: float | None = None  # of the projection; without one there is no filter
+    filter_cells: float = 2  # the filter's radius, without a feature size
+    exponent: float = 1  # SIMP's
+    ratio: float = 1  # RAMP's
+    gray_penalty: float = 0
     bounds_grayness: bool = False
-    gray_penalty: float = 0  # only in the stages that prepare the rounding
-    repairs: bool = False  # moves a rounded design back inside the bounds on the flow
-    iterations: int | None = None  # a step of a continuation need not converge
-    contrast_power: float = 0  # of the penalty in the physics
-    is_further: bool = False  # of a start after the first
-    is_leaky: bool = False  # with linear faces, under which a thin barrier is no trap
-    is_last_mixed: bool = False  # its result is the optimised design, converged or not
-    gives_way: bool = False  # to the further starts, if it only polishes a gray design
+    is_leaky: bool = False
+    gives_way: bool = False  # to the further starts, if it is not on the way to a discrete design
+    is_uniform: bool = False  # of a start from a uniform mixture
+    is_gentle: bool = False  # with short first steps
+    is_symmetric: bool = False
 
     @property
-    def swaps_cells(self) -> bool:
-        """Single cells would be thin features, so behind a filter a repair moves mixed densities."""
-        return self.repairs and self.sharpness is None
+    def prepares_rounding(self) -> bool:
+        return self.role in ("sharpen", "repair")
 
 
-def first_stages(settings: Optimisation, *, is_alone: bool) -> list[Stage]:
-    """With the paper's mixture rule. A checkpoint counts its place in this list."""
+def first_stages(settings: Optimisation) -> list[Stage]:
+    """List the stages from the layout, with the paper's mixture rule."""
+    last = Stage("optimise", "converge", repeats=TUNING.repeats, sharpness=_sharpest(settings))
     if settings.feature_size is None:
-        stages = [Stage("optimise", gives_way=not (is_alone or settings.slope or settings.grayness))]
+        is_alone = settings.optimiser.starts == 1 or settings.slope or settings.grayness
+        stages = [replace(last, gives_way=not is_alone)]
     else:
-        stages = [Stage(f"project {beta}", beta, iterations=10) for beta in _SHARPNESSES[:-1]]
-        stages.append(Stage(f"project {_SHARPNESSES[-1]}", _SHARPNESSES[-1]))
+        stages = [
+            Stage(f"project {sharpness}", "ramp", TUNING.projection_iterations, sharpness=sharpness)
+            for sharpness in TUNING.sharpnesses[:-1]
+        ]
+        stages.append(replace(last, name=f"project {last.sharpness}"))
     if settings.grayness is not None:
-        stages.append(Stage("grayness", stages[-1].sharpness, bounds_grayness=True))
-    return stages + _sharpening(settings) + _repair(settings)
+        stages.append(replace(last, name="grayness", bounds_grayness=True))
+    return stages + _towards_rounding(settings, stages[-1])
 
 
-def further_stages(settings: Optimisation, number: int, recipe: Recipe) -> list[Stage]:
-    is_plain = recipe is PLAIN
-    iterations = 12 if is_plain else 6
+def uniform_stages(
+    settings: Optimisation, recipe: Recipe, contrast: float, *, is_symmetric: bool
+) -> list[Stage]:
+    """List the stages from a uniform mixture."""
+    like = Stage(
+        "", "ramp", TUNING.stage_iterations, is_uniform=True, is_gentle=True, is_symmetric=is_symmetric
+    )
+    if recipe == "conductor":
+        stages = [
+            replace(
+                like, sharpness=sharpness, exponent=exponent, ratio=ratio, filter_cells=TUNING.light_filter
+            )
+            for sharpness, exponent, ratio in TUNING.of_conductors
+        ]
+    elif recipe in ("barrier", "thin barrier"):
+        # The plain rule is itself a strong penalty on a barrier, so this begins near layers in series.
+        stages = [
+            replace(like, sharpness=one if recipe == "barrier" else None, ratio=contrast / penalty)
+            for one, penalty in TUNING.of_barriers
+        ]
+    else:
+        # Gray is no temptation here, but a thin barrier that holds is a trap.
+        plain = replace(like, is_gentle=False)
+        stages = [replace(plain, is_leaky=is_leaky) for is_leaky in (True, True, False, False)]
     if settings.feature_size is not None:
-        recipe = [(sharpness, power) for sharpness, (_, power) in zip(_SHARPNESSES, recipe, strict=True)]
-    stages = [
-        Stage(f"start {number}", sharpness, iterations=iterations, contrast_power=power, is_further=True)
-        for sharpness, power in recipe
-    ]
-    if is_plain:
-        stages[:2] = [replace(stage, is_leaky=True) for stage in stages[:2]]
-    return [*stages[:-1], replace(stages[-1], is_last_mixed=True), *_repair(settings)]
+        sharpnesses = np.geomspace(TUNING.sharpnesses[0], TUNING.sharpnesses[-1], len(stages)).tolist()
+        stages = [replace(stage, sharpness=one) for stage, one in zip(stages, sharpnesses, strict=True)]
+    stages = [replace(stage, name=f"step {number}") for number, stage in enumerate(stages, 1)]
+    # The local search does more for a solve than sharpening would.
+    if settings.lets_cells_change:
+        return stages
+    return stages + _towards_rounding(settings, replace(stages[-1], is_gentle=False))
 
 
 def refined_stages(settings: Optimisation) -> list[Stage]:
-    """From the result of a coarser mesh."""
-    first = Stage("finer mesh", _sharpness(settings), iterations=4, is_last_mixed=True)
-    return [first, *_sharpening(settings, iterations=3), *_repair(settings)]
+    """List the stages from the result of a coarser mesh."""
+    first = Stage("finer mesh", "ramp", TUNING.sharpening_iterations, sharpness=_sharpest(settings))
+    return [first, *_towards_rounding(settings, first)]
 
 
-def _sharpness(settings: Optimisation) -> float | None:
-    return None if settings.feature_size is None else _SHARPNESSES[-1]
+def after_stage(stages: Sequence[Stage], *, gave_way: bool, is_stale: bool) -> list[Stage]:
+    """Return the stages that are left once the first of these has ended."""
+    ended, *rest = stages
+    if gave_way:
+        return []
+    if is_stale and ended.repeats:
+        return [replace(ended, repeats=ended.repeats - 1), *rest]
+    if ended.role == "repair" and ended.repeats:
+        return [replace(ended, repeats=ended.repeats - 1)]
+    return rest
 
 
-def _sharpening(settings: Optimisation, iterations: int = 4) -> list[Stage]:
-    return [
-        Stage(f"sharpen {number}", _sharpness(settings), gray_penalty=penalty, iterations=iterations)
-        for number, penalty in enumerate(_GRAY_PENALTIES, 1)
+def after_rounding(stages: Sequence[Stage], *, is_faithful: bool, breaks_bound: bool) -> list[Stage]:
+    """Return those of the stages left that are still worth running."""
+    if is_faithful or (stages and stages[0].role == "repair" and not breaks_bound):
+        return []
+    return list(stages)
+
+
+def _sharpest(settings: Optimisation) -> float | None:
+    return None if settings.feature_size is None else TUNING.sharpnesses[-1]
+
+
+def _towards_rounding(settings: Optimisation, last: Stage) -> list[Stage]:
+    like = replace(
+        last, iterations=TUNING.sharpening_iterations, repeats=0, bounds_grayness=False, gives_way=False
+    )
+    stages = [
+        replace(like, name=f"sharpen {number}", role="sharpen", gray_penalty=penalty)
+        for number, penalty in enumerate(TUNING.gray_penalties, 1)
     ]
-
-
-def _repair(settings: Optimisation) -> list[Stage]:
-    penalty = 4 * _GRAY_PENALTIES[-1]
-    repair = Stage("repair", _sharpness(settings), gray_penalty=penalty, repairs=True, iterations=6)
-    return [repair] if settings.constraints else []
+    # Single cells would be thin features, so with a feature size a repair moves mixed densities.
+    if settings.constraints and settings.feature_size is not None:
+        repair = replace(like, name="repair", role="repair", gray_penalty=4 * TUNING.gray_penalties[-1])
+        stages.append(replace(repair, iterations=TUNING.repair_iterations, repeats=TUNING.repairs - 1))
+    return stages

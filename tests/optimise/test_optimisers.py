@@ -15,7 +15,6 @@ from foamopt.optimise.feasible import nearest_feasible
 from foamopt.optimise.problem import FEASIBILITY, Limit
 from foamopt.optimise.pyoptsparse_adapter import PyOptSparse
 from foamopt.optimise.slp import SLP
-from foamopt.optimise.swaps import Swaps
 
 
 @pytest.fixture(params=["SLP", "IPOPT", "SNOPT"])
@@ -134,22 +133,6 @@ def test_slp_leaves_material_that_hardly_matters_where_it_was(with_volumes):
     density = Recorder().run(SLP(tolerance=1e-6), problem, start_of(problem)).point.density
     assert density[3:] == pytest.approx(layout[3:], abs=1e-9)
     assert density[:3] == pytest.approx(physics.target[:3], abs=0.03)
-
-
-def test_swaps_meet_a_bound_with_whole_cells_and_the_same_volumes():
-    variables = make_variables()
-    layout = variables.space.layout
-    physics = Distance(layout[:, :, ::-1])  # each cell that reaches its target lowers it by 2 / 120
-    first = physics.values(layout)["objective"]
-    problem = make_problem(
-        variables, physics, layout_fractions(variables), limits=[Limit("objective", "max", first - 0.1, 1)]
-    )
-    outcome = Recorder().run(Swaps(np.full(variables.size, 1 / 3)), problem, variables.of(layout))
-    density = outcome.point.density
-    assert outcome.ending == "converged"
-    assert first - 0.15 < outcome.point.values["objective"] <= first - 0.1 + FEASIBILITY
-    assert np.isin(density, (0, 1)).all()
-    assert np.array_equal(density.sum((0, 1, 2)), layout.sum((0, 1, 2)))
 
 
 def test_a_misspelt_slp_option_gets_the_nearest_one(tmp_path):

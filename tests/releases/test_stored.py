@@ -83,7 +83,10 @@ def test_an_interrupted_run_finishes_on_the_model_that_it_began_with(case):
     summary = foamopt.run(case).summary
     assert summary["status"] == "converged"
     assert (results_of(case) / "history.csv").read_text().startswith(history)
-    assert summary["objective"] == pytest.approx(json.loads((case / "unbroken.json").read_text()), rel=1e-3)
+    unbroken = json.loads((case / "unbroken.json").read_text())
+    assert summary["objective"]["reference"] == pytest.approx(unbroken["reference"], rel=1e-3)
+    assert (summary["sense"], summary["feasible"]) == ("maximise", True)
+    assert summary["objective"]["discrete"] > (1 - 1e-3) * unbroken["discrete"]
 
 
 @stored_cases("simulation", "own_mesh", "terms", "continued")

@@ -109,9 +109,10 @@ def test_interrupted_in_and_between_all_stages(tmp_path, monkeypatch, optimiser)
     assert [stage["name"] for stage in whole.summary["stages"][:3]] == ["optimise", "grayness", "sharpen 1"]
 
     def stops(state, before):
-        return (
-            state["stage"] != before["stage"] or before["stage_iterations"] < state["stage_iterations"] == 2
+        (stages, rows), (earlier_stages, earlier_rows) = (
+            (len(one["search"]["stages"]), len(one["search"]["history"])) for one in (state, before)
         )
+        return stages > earlier_stages or (rows > earlier_rows and rows % 7 == 0)
 
     assert run_with_interruptions(monkeypatch, case, tmp_path / "broken", stops) >= 6
     assert_same_run(tmp_path / "broken", whole.folder)

@@ -8,8 +8,11 @@ import foamopt
 from benchmarks.designs import design_problem
 from benchmarks.writing import gardner, phase, soil, write_case
 from foamopt import CaseError
+from foamopt.commands.run.model import Model
 from foamopt.errors import Interrupted
 from foamopt.results.checkpoint import Checkpoint
+from foamopt.search.flow import HeldSteps
+from foamopt.search.stages import Stage
 
 
 def block(folder, optimisation, more="", cells="4 1 4"):
@@ -63,6 +66,24 @@ def test_the_enumerated_optimum_is_reached_and_resumed_to(seed, tmp_path, monkey
         except Interrupted:
             continue
     assert (resumed.folder / "history.csv").read_text() == (unbroken.folder / "history.csv").read_text()
+
+
+def test_the_order_of_the_materials_does_not_matter(tmp_path):
+    problem = next(one for one in map(design_problem, range(20)) if len(one.conductivities) > 2)
+    case = problem.write(tmp_path, "accuracy off; optimiser { starts 2; maxIterations 30; }")
+    names = case.optimisation.materials
+    turned = foamopt.load_case(case.folder, {"optimisationDict.materials": f"({' '.join(names[::-1])})"})
+    first, second = foamopt.run(case), foamopt.run(turned, out=tmp_path / "turned")
+    assert np.array_equal(first.design().discrete, second.design().discrete[..., ::-1])
+
+
+def test_a_run_that_is_out_of_time_delivers_a_design_and_can_go_on(tmp_path):
+    case = block(tmp_path, MOST + "constraints { volume reference; } optimiser { maxTime 1e-6; }")
+    summary = foamopt.run(case).summary
+    assert (summary["status"], summary["feasible"]) == ("maxTime", True)
+    summary = foamopt.run(foamopt.load_case(tmp_path, {"optimisationDict.optimiser.maxTime": 1e6})).summary
+    assert summary["status"] == "converged"
+    assert summary["objective"]["discrete"] == pytest.approx(5.5, rel=1e-4)
 
 
 def test_a_layout_that_cannot_be_beaten_is_handed_back(tmp_path):
@@ -125,18 +146,13 @@ def test_the_worst_load_case_is_the_objective(tmp_path):
 
 
 def test_the_gradients_of_a_cost_and_of_the_penalised_filtered_problem_are_exact(tmp_path):
-    from foamopt.search.formulation import Formulation
-    from foamopt.search.flow import HeldSteps
-    from foamopt.commands.run.model import Model
-    from foamopt.search.stages import Stage
-
     bounds = "constraints { budget { type cost; max 2; } volume { sand { max 0.6; } } }"
     case = block(tmp_path, MOST + bounds, "numerics { tolerance 1e-11; }")
-    model = Model(foamopt.Evaluator(case, tmp_path / "out"), (), tmp_path / "scratch")
-    formulation, physics = Formulation(case, case.optimisation, model.space, {}), HeldSteps(model, None)
+    model = Model(foamopt.Evaluator(case, tmp_path / "out"), case.optimisation, tmp_path / "scratch")
+    formulation, physics = model.formulation({}), HeldSteps(model, None)
     physics.choose_steps(model.space.layout)
     limits = formulation.flow_limits({"budget": 1}, {})
-    problem = formulation.problem(Stage("any", 2, contrast_power=0.7), physics, 1, limits)
+    problem = formulation.problem(Stage("any", "ramp", sharpness=2, exponent=2, ratio=5), physics, 1, limits)
     x, way = np.random.default_rng(0).uniform(0.2, 0.8, (2, 16))
     ahead, behind = (problem.evaluate(x + e * way) for e in (1e-5, -1e-5))
     differences = np.append(ahead.objective - behind.objective, ahead.constraints - behind.constraints) / 2e-5

@@ -12,6 +12,7 @@ from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import MODEL, Optimisation
 from foamopt.cluster.allocation import available_cores
+from foamopt.commands.run.earlier_checkpoints import read_state
 from foamopt.commands.run.state import State
 from foamopt.commands.run.study import Study
 from foamopt.commands.run.verdict import tell
@@ -75,9 +76,8 @@ def run(
         keep_starts(case, folder)
         optimiser = choose_optimiser(settings.optimiser, folder / "optimiser")
         checkpoint = Checkpoint(folder)
-        state = None
-        if not fresh and (stored := checkpoint.load()) is not None:
-            state = State(**stored)
+        if (stored := None if fresh else checkpoint.load()) is not None:
+            state = read_state(stored)
             case = as_begun(case, state.identity)
             require_same(state.identity, identify(case, first), folder)
             if (results := _finished(folder, state, settings)) is not None:
@@ -88,14 +88,14 @@ def run(
                 )
         elif not fresh:
             _refuse_orphaned_results(folder)
-        _clear(folder, checkpoint if state is None else None, start)
+        _clear(folder, checkpoint if stored is None else None, start)
         begin_report(folder, case, "run", cores)
 
         if isinstance(settings.accuracy, float):
             announce_series(case)
         study = Study(case, folder, cores, optimiser, started)
         try:
-            results = study.resume(state) if state else study.begin(identify(case, first), first)
+            results = study.resume(stored) if stored else study.begin(identify(case, first), first)
         except FoamoptError as error:
             status = "interrupted" if isinstance(error, Interrupted) else "failed"
             with suppress(StorageError):

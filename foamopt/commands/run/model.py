@@ -1,5 +1,6 @@
 """The flow as a function of the designs that a run may choose."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,24 +8,65 @@ import numpy as np
 
 from foamopt.accuracy.discretisation import with_numerics
 from foamopt.arrays import Floats
+from foamopt.case.model import Optimisation
 from foamopt.design.extrusion import Extrusion
 from foamopt.evaluator import Evaluation, Evaluator, Steps
 from foamopt.notices import quietly
+from foamopt.search.formulation import Formulation
 
 
 class Model:
-    """Densities live on `space`, which has one cell along each axis of `uniformAlong`."""
+    """Densities live on `space`, which has one cell along each axis of `uniformAlong`.
 
-    def __init__(self, evaluator: Evaluator, uniform_along: tuple[int, ...], scratch: Path) -> None:
-        self._evaluator, self._uniform_along, self._scratch = evaluator, uniform_along, scratch
+    Its placed materials run from the scarcest in the layout to the most abundant, so that the order in which
+    the case lists them does not matter.
+    """
+
+    def __init__(self, evaluator: Evaluator, settings: Optimisation, scratch: Path) -> None:
+        self._evaluator, self._scratch = evaluator, scratch
         self._leaky: Model | None = None
-        self.extrusion = Extrusion(evaluator.space, uniform_along)
-        self.space = self.extrusion.space
+        self._extrusion = Extrusion(evaluator.space, settings.uniform_along)
+        whole, space, placed = evaluator.space, self._extrusion.space, len(settings.materials)
+        amounts = whole.fractions(whole.layout).round(9)
+        self._order = sorted(range(placed), key=lambda m: (amounts[m], whole.materials[m]))
+        self._order += range(placed, len(amounts))
+        self.space = replace(
+            space,
+            materials=tuple(space.materials[m] for m in self._order),
+            layout=self.sorted(space.layout),
+            beside=None if space.beside is None else self.sorted(space.beside),
+        )
+        self.settings = replace(settings, materials=self.space.materials[:placed])
         self._last: tuple[Floats, Steps | None, Evaluation] | None = None
 
     @property
     def solves(self) -> int:
         return self._evaluator.solves + (self._leaky.solves if self._leaky else 0)
+
+    def sorted(self, by_material: Floats) -> Floats:
+        """Put the last axis from the case's order into that of `space`."""
+        return by_material[..., self._order]
+
+    def collapse(self, density: Floats) -> Floats:
+        """Bring a density from the evaluator's grid to `space`."""
+        return self.sorted(self._extrusion.collapse(density))
+
+    def expand(self, density: Floats) -> Floats:
+        """Bring a density from `space` to the evaluator's grid."""
+        return self._extrusion.expand(density[..., np.argsort(self._order)])
+
+    def formulation(self, offsets: Mapping[str, float]) -> Formulation:
+        """`offsets` are what an infinitely fine mesh would add to the constraints' values."""
+        case = self._evaluator.case
+        by_name = {material.name: material for material in case.materials}
+        conductivities = np.array(
+            [np.mean(by_name[name].conductivity_xyz) for name in self.settings.materials]
+        )
+        prices = np.array([by_name[name].cost for name in self.space.materials]) * 2 ** len(
+            case.domain.symmetry
+        )
+        load_cases = [load_case.name for load_case in case.load_cases]
+        return Formulation(self.settings, self.space, conductivities, prices, load_cases, offsets)
 
     def leaky(self) -> "Model":
         """The same with linear faces."""
@@ -32,7 +74,7 @@ class Model:
             case = with_numerics(self._evaluator.case, lambda one: replace(one, face_conductivity="linear"))
             with quietly():
                 evaluator = Evaluator(case, self._scratch, cores=self._evaluator.cores)
-            self._leaky = Model(evaluator, self._uniform_along, self._scratch)
+            self._leaky = Model(evaluator, self.settings, self._scratch)
         return self._leaky
 
     def evaluate(self, density: Floats, steps: Steps | None = None) -> Evaluation:
@@ -42,11 +84,12 @@ class Model:
             if np.array_equal(density[free], last[free]) and steps is held:
                 return solved
         self._last = None
-        solved = self._evaluator.evaluate(self.extrusion.expand(density), steps)
+        solved = self._evaluator.evaluate(self.expand(density), steps)
         self._last = density, steps, solved
         return solved
 
     def gradients(self, solved: Evaluation) -> dict[str, Floats]:
         return {
-            name: self.extrusion.pull_back(one) for name, one in self._evaluator.gradients(solved).items()
+            name: self.sorted(self._extrusion.pull_back(one))
+            for name, one in self._evaluator.gradients(solved).items()
         }

@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from foamopt.accuracy.adaptation import MOST_LEVELS, Adaptation, warn_if_short
 from foamopt.accuracy.discretisation import Discretisation
@@ -29,7 +29,7 @@ class NextLevel:
     discretisation: dict[str, Any]
     known_changes: dict[str, Any]
     converged: Converged
-    step: int  # of the campaign: 0 optimises again, 1 changes cells, and 2 only solves the design
+    step: Literal["optimise", "change cells", "solve"]  # what is done with the design there
 
 
 def head_start(
@@ -104,8 +104,9 @@ def assess(
     chosen = adaptation.next() if adaptation.error > target else None
     if state.level < MOST_LEVELS and (chosen or is_broken or state.discretisation is None):
         known = adaptation.still_known(chosen or now)
-        step = 0 if is_broken else 2 if state.level else int(case.optimisation.lets_cells_change)
-        return {}, NextLevel(asdict(chosen or now), known, converged, step)
+        level = NextLevel(asdict(chosen or now), known, converged, "solve" if state.level else "change cells")
+        is_optimised = is_broken or not (state.level or case.optimisation.lets_cells_change)
+        return {}, replace(level, step="optimise") if is_optimised else level
     warn_if_short(adaptation.error, target, out_of_memory=chosen is None)
     reached = {"target": target, "reached": adaptation.error, "discretisation": asdict(now)}
     return {"converged": converged, "accuracy": reached}, None

@@ -1,4 +1,4 @@
-"""A run's meshes and files around its campaign: the reference before it, and the discrete design after."""
+"""A run's meshes and files around its search: the reference before it, and the discrete design after."""
 
 import logging
 import shutil
@@ -12,13 +12,14 @@ import numpy as np
 
 from foamopt.accuracy.discretisation import Discretisation
 from foamopt.arrays import Floats
-from foamopt.case.model import MODEL, Case
+from foamopt.case.model import Case
+from foamopt.commands.run.earlier_checkpoints import migrated_search, read_state
 from foamopt.commands.run.initial_liquid import judge_gain
 from foamopt.commands.run.methods import methods
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.refiner import NextLevel, assess, head_start
-from foamopt.commands.run.state import Found, Solved, State
+from foamopt.commands.run.state import State
 from foamopt.commands.run.verdict import warn_of_cut_channels, warn_of_shortfalls
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluator
@@ -32,8 +33,11 @@ from foamopt.results.history import write_history
 from foamopt.results.requirements import check_requirements
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
-from foamopt.search.formulation import Formulation
-from foamopt.search.multistart import Campaign
+from foamopt.search.candidates import as_candidate
+from foamopt.search.multistart import CELLS, Search
+from foamopt.search.parameters import TUNING
+from foamopt.search.stages import first_stages, refined_stages
+from foamopt.search.state import Candidate, Journal, SearchState, Start
 
 log = logging.getLogger("foamopt")
 
@@ -49,36 +53,46 @@ class Study:
         self._kept: State | None = None
         self._earlier_solves = 0
         self._estimating = 0.0  # seconds
+        self._has_timed_out = False
 
     def begin(self, identity: dict[str, Any], start: Floats | None) -> Results:
         """Solve the layout, and move the start, given over the whole domain, onto the linear constraints."""
         discretisation = asdict(Discretisation()) if isinstance(self._settings.accuracy, float) else None
         self._open(discretisation, {})
-        space = self._job.evaluator.space
-        x = self._formulation.start(
-            self._model.extrusion.collapse(space.layout if start is None else space.fold(start))
-        )
-        return self._carry_out(State(identity, self._reference(), x, discretisation=discretisation))
+        space, formulation = self._job.evaluator.space, self._formulation
+        x = formulation.start(self._model.collapse(space.layout if start is None else space.fold(start)))
+        search = SearchState(self._reference(), Start("start 1", first_stages(self._settings), x))
+        return self._carry_out(State(identity, search, discretisation=discretisation))
 
-    def resume(self, state: State) -> Results:
+    def resume(self, stored: Mapping[str, Any]) -> Results:
+        state = read_state(stored)
         self._open(state.discretisation, state.offsets)
         self._earlier_solves = state.evaluations
+        if "search" not in stored:
+            state = replace(state, search=migrated_search(stored, self._formulation, self._model))
         if state.level:  # a kill may have come between this file and the checkpoint
             self._reference()
         return self._carry_out(state)
 
     def salvage(self, status: str, error: FoamoptError) -> None:
         """Write the best design so far, without a further solve."""
-        if (state := self._kept) is None or state.best is None:
+        if (state := self._kept) is None or not state.search.history:
             return
-        best = state.optimised or state.best
-        discrete = state.discrete["density"] if state.discrete else self._formulation.round(best["density"])
-        if state.found:
-            best = state.found[0]["discrete"]
-            discrete = best["density"]
-        self._save_design(best["density"], discrete)
-        objective = {"reference": state.reference["objective"], "optimised": best["values"]["objective"]}
-        self._job.finish(status, {"error": str(error), "objective": objective, **self._effort(state)})
+        search, start = state.search, state.search.start
+        best = search.best_trial or next(iter(search.candidates), None)
+        if start and start.best and not search.done:
+            mixed, value = (
+                (start.mixed or start.best)["density"],
+                (start.mixed or start.best)["values"]["objective"],
+            )
+            discrete = start.roundings[0]["density"] if start.roundings else self._formulation.round(mixed)
+        elif best:
+            mixed, discrete, value = best["density"], best["density"], best["values"]["objective"]
+        else:
+            return
+        self._save_design(mixed, discrete)
+        objective = {"reference": search.reference["objective"], "optimised": value}
+        self._job.finish(status, {"error": str(error), "objective": objective, **self._effort(search)})
         log.info("The best design so far is in %s", self._folder / DESIGN)
 
     def _open(self, discretisation: Mapping[str, Any] | None, offsets: Mapping[str, float]) -> None:
@@ -87,8 +101,8 @@ class Study:
             case = Discretisation(**discretisation).apply(case, self._scratch / "mesh")
         self._job = Job(self._folder, Evaluator(case, self._folder, cores=self._cores), self._started)
         self._job.keep_mesh()
-        self._model = Model(self._job.evaluator, self._settings.uniform_along, self._scratch / "leaky")
-        self._formulation = Formulation(case, self._settings, self._model.space, offsets)
+        self._model = Model(self._job.evaluator, self._settings, self._scratch / "leaky")
+        self._formulation = self._model.formulation(offsets)
 
     def _reference(self) -> dict[str, float]:
         solved = self._job.evaluator.simulate()
@@ -96,19 +110,15 @@ class Study:
         return solved.values
 
     def _carry_out(self, state: State) -> Results:
-        optimiser = self._optimiser
-        log.info("Optimising %d variables with %s (%s)", len(state.x), optimiser.name, optimiser.version)
-        if state.history:
-            log.info("Continuing after iteration %d", state.iterations)
+        optimiser, size = self._optimiser, self._formulation.variables.size
+        log.info("Optimising %d variables with %s (%s)", size, optimiser.name, optimiser.version)
+        if state.search.history:
+            log.info("Continuing after iteration %d", state.search.iterations)
         self._keep(state := replace(state, finished_within=None))
-        with progress() as show, head_start(self._job.evaluator, state, self._scratch / "layout") as layout:
+        with head_start(self._job.evaluator, state, self._scratch / "layout") as layout:
             while True:
-                campaign = Campaign(self._formulation, self._model, optimiser, self._keep, show)
-                state, found, has_ended = campaign.follow(state, first_only=self._case.model < MODEL)
-                design, began = (
-                    self._model.extrusion.expand(found["discrete"]["density"]),
-                    time.perf_counter(),
-                )
+                state, found, has_ended = self._search(state)
+                began, design = time.perf_counter(), self._model.expand(found["density"])
                 estimates, finer = assess(
                     self._case,
                     self._job.evaluator,
@@ -119,13 +129,31 @@ class Study:
                     layout,
                 )
                 self._estimating += time.perf_counter() - began
-                if finer is None:
+                if finer is None or (not has_ended and self._has_timed_out):
                     return self._finish(state, found, has_ended, estimates)
                 self._keep(state := self._refined(state, found, finer))
 
-    def _refined(self, state: State, found: Found, finer: NextLevel) -> State:
-        """The run at the start of the next level, with its best design solved there."""
-        density, mixed = map(self._model.space.filled, (found["discrete"]["density"], found["mixed"]))
+    def _search(self, state: State) -> tuple[State, Candidate, bool]:
+        trials = TUNING.refined_trials if state.level else state.discretisation and TUNING.refining_trials
+        with progress() as show:
+            journal = Journal(
+                state.search,
+                lambda search: self._keep(replace(state, search=search)),
+                show,
+                self._is_out_of_time,
+            )
+            search = Search(self._formulation, self._model, self._optimiser, journal, trials or None)
+            found, has_ended = search.run()
+        return replace(state, search=journal.state), found, has_ended
+
+    def _is_out_of_time(self) -> bool:
+        limit = self._settings.optimiser.max_time
+        self._has_timed_out = limit is not None and time.perf_counter() - self._started > limit
+        return self._has_timed_out
+
+    def _refined(self, state: State, found: Candidate, finer: NextLevel) -> State:
+        """Return the run at the start of the next level, with its best design solved there."""
+        density, mixed = map(self._model.space.filled, (found["density"], found["mixed"]))
         self._earlier_solves = self._solves
         self._open(finer.discretisation, {})
         reference = self._reference()
@@ -138,21 +166,21 @@ class Study:
                 most = float(self._settings.accuracy) * abs(values[name])
                 most = np.inf if finer.discretisation == state.discretisation else most
                 offsets[name] = float(np.clip(estimate["value"] - values[name], -most, most))
-        self._formulation = Formulation(self._job.evaluator.case, self._settings, self._model.space, offsets)
-        carried = Found(
-            origin=found["origin"],
-            discrete=Solved(density=density, values=values),
-            mixed=mixed,
-            mixed_values=None,
+        self._formulation = self._model.formulation(offsets)
+        carried = as_candidate(found["origin"], density, values) | {"mixed": mixed, "mixed_values": None}
+        start = Start("finer mesh", refined_stages(self._settings), self._formulation.start(mixed))
+        search = replace(
+            state.search,
+            reference=reference,
+            start=start if finer.step == "optimise" else None,
+            done={"optimise": [], "change cells": [start.name], "solve": [CELLS]}[finer.step],
+            candidates=[carried],
+            best_trial=None,
+            solved={},
         )
         return replace(
-            state.starting(self._formulation.start(mixed)),
-            reference=reference,
-            step=finer.step,
-            is_thorough=False,
-            relaxed=None,
-            found=[carried],
-            judged={},
+            state,
+            search=search,
             level=state.level + 1,
             discretisation=finer.discretisation,
             known_changes=finer.known_changes,
@@ -160,38 +188,37 @@ class Study:
         )
 
     def _keep(self, state: State) -> None:
-        self._checkpoint.save(vars(replace(state, evaluations=self._solves)))
+        self._checkpoint.save(replace(state, evaluations=self._solves).entries)
         self._kept = state
-        if state.history:
-            write_history(self._folder, state.history)
+        if state.search.history:
+            write_history(self._folder, state.search.history)
 
     @property
     def _solves(self) -> int:
         return self._earlier_solves + self._model.solves
 
     def _save_design(self, mixed: Floats, discrete: Floats) -> None:
-        expand = self._model.extrusion.expand
+        expand = self._model.expand
         save_design(self._folder / DESIGN, self._job.evaluator.space, expand(mixed), expand(discrete))
 
-    def _finish(self, state: State, found: Found, has_ended: bool, estimates: Mapping[str, Any]) -> Results:
-        formulation, space, density = self._formulation, self._model.space, found["discrete"]["density"]
-        mixed = found["mixed"]
+    def _finish(
+        self, state: State, found: Candidate, has_ended: bool, estimates: Mapping[str, Any]
+    ) -> Results:
+        search, density, mixed = state.search, found["density"], found["mixed"]
+        space, whole = self._job.evaluator.space, self._model.expand(density)
         optimised = found["mixed_values"] or self._model.evaluate(mixed).values
         # Last of all, so that its fields are those left for ParaView.
-        discrete = self._job.evaluator.simulate(whole := self._model.extrusion.expand(density))
+        discrete = self._job.evaluator.simulate(whole)
         self._save_design(mixed, density)
         self._job.save("flow", discrete)
 
         estimates = judge_gain(
-            self._job, state.reference["objective"], discrete, estimates, self._scratch / "dry"
+            self._job, search.reference["objective"], discrete, estimates, self._scratch / "dry"
         )
         shutil.rmtree(self._scratch, ignore_errors=True)
-        designs = {"reference": state.reference, "optimised": optimised, "discrete": discrete.values}
-        delivered = check_requirements(self._case, self._job.evaluator.space, whole, discrete.values)
-        is_stalled = any(stage.get("ending") == "stalled" for stage in state.stages)
-        status = "maxIterations" if not has_ended else "stalled" if is_stalled else "converged"
-        if has_ended and not delivered["feasible"]:
-            status = "infeasible"
+        designs = {"reference": search.reference, "optimised": optimised, "discrete": discrete.values}
+        delivered = check_requirements(self._case, space, whole, discrete.values)
+        status = self._status(search, has_ended=has_ended, is_feasible=delivered["feasible"])
         entries = {
             **delivered,
             "objective": {design: values["objective"] for design, values in designs.items()},
@@ -202,26 +229,33 @@ class Study:
             **({"costs": names} if (names := cost_names(self._case)) else {}),
             "functionUnits": function_units(self._case),
             "volumeFractions": dict(
-                zip(space.materials, space.fractions(density).round(12).tolist(), strict=True)
+                zip(space.materials, space.fractions(whole).round(12).tolist(), strict=True)
             ),
-            **formulation.measures(mixed, density, state.grayness_bounds),
-            **self._effort(state),
+            **self._formulation.measures(mixed, density, search.grayness_bounds),
+            **self._effort(search),
             **flow_entries(self._case, discrete.flows, discrete.states),
         }
-        warn_of_cut_channels(self._case, space, mixed, density, entries)
+        warn_of_cut_channels(self._case, self._model.space, mixed, density, entries)
         warn_of_shortfalls(status, entries)
         # The summary is written last: a run is finished only if the two agree.
         limit = self._settings.optimiser.max_iterations
         self._keep(replace(state, finished_within=limit, accuracy=self._settings.accuracy))
         return self._job.finish(status, entries | {"timings": {"estimate": self._estimating}})
 
-    def _effort(self, state: State) -> dict[str, Any]:
+    def _status(self, search: SearchState, *, has_ended: bool, is_feasible: bool) -> str:
+        if not has_ended:
+            return "maxTime" if self._has_timed_out else "maxIterations"
+        if not is_feasible:
+            return "infeasible"
+        return "stalled" if any(stage.get("ending") == "stalled" for stage in search.stages) else "converged"
+
+    def _effort(self, search: SearchState) -> dict[str, Any]:
         return {
-            "iterations": state.iterations,
-            "stages": state.stages,
+            "iterations": search.iterations,
+            "stages": search.stages,
             "evaluations": self._solves,
             "optimiser": self._optimiser.name,
-            "methods": methods(state, self._settings, self._optimiser.name),
+            "methods": methods(search, self._optimiser.name),
             "versions": {"optimiser": f"{self._optimiser.name} ({self._optimiser.version})"},
         }
 

@@ -48,6 +48,8 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
             "stopped at the limit of %d iterations. Raise optimiser.maxIterations and run again to go on.",
             entries["iterations"],
         )
+    elif status == "maxTime":
+        log.warning("stopped at the limit of optimiser.maxTime. Run again to go on for as long once more.")
     elif status == "stalled":
         log.warning("%s could not improve the design further, but did not converge.", entries["optimiser"])
     if reason := REASONS.get(claim_of(entries)):
