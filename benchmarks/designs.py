@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.writing import gardner, phase, soil, van_genuchten, write_case
 from foamopt import Case
-from foamopt.arrays import Floats, Indices
+from foamopt.arrays import Floats, Indices, Mask
 
 KINDS = ("drain", "dam", "cover", "wick", "field drain")
 _SATURATED = KINDS[:2]
@@ -105,6 +105,13 @@ class DesignProblem:
         source[:, inlet] = 2 * k[:, inlet]
         heads = np.linalg.solve(matrix, source[..., None])[..., 0]
         return np.asarray((2 * k * heads)[:, outlet].sum(axis=1))
+
+    def seals_at_corners(self, designs: Indices) -> Mask:
+        """Tell which dams have two cells on a diagonal that are tighter than both cells on the other."""
+        k = self.conductivities[designs]
+        diagonals = (k[:, :-1, :-1], k[:, 1:, 1:]), (k[:, :-1, 1:], k[:, 1:, :-1])
+        seals = [np.maximum(*one) < np.minimum(*other) for one, other in (diagonals, diagonals[::-1])]
+        return np.asarray((self.kind == "dam") & (seals[0] | seals[1]).any(axis=(1, 2)))
 
     def all_designs(self) -> Indices:
         designs = np.zeros((1, self.layout.size), dtype=np.intp)

@@ -24,6 +24,7 @@ class Score(NamedTuple):
     over_layout: float
     over_box: float
     over_optimum: float | None
+    over_buildable: float | None  # the optimum of the designs that do not seal at a corner
     solves: int
 
 
@@ -45,9 +46,16 @@ def score(seed: int) -> Score:
         best = max(rivals, key=lambda value: sign * value)
         return float(sign * (summary["objective"]["discrete"] / best - 1))
 
-    optimum = margin(problem.darcy(problem.all_designs()).tolist()) if problem.layout.size <= 20 else None
+    optimum = buildable = None
+    if problem.layout.size <= 20:
+        designs = problem.all_designs()
+        flows = problem.darcy(designs)
+        optimum, buildable = (
+            margin(flows.tolist()),
+            margin(flows[~problem.seals_at_corners(designs)].tolist()),
+        )
     result = Score(
-        margin([summary["objective"]["reference"]]), margin(drawn), optimum, summary["evaluations"]
+        margin([summary["objective"]["reference"]]), margin(drawn), optimum, buildable, summary["evaluations"]
     )
     contrast = problem.conductivities.max() / problem.conductivities.min()
     figures = " ".join("-" if one is None else f"{one:.3g}" for one in result)
@@ -68,6 +76,7 @@ def main() -> None:
     with ProcessPoolExecutor(local_cores()) as pool:
         scores = list(pool.map(score, seeds))
     small = [one.over_optimum for one in scores if one.over_optimum is not None]
+    buildable = [one.over_buildable for one in scores if one.over_buildable is not None]
 
     def count(margins: list[float], least: float) -> str:
         return f"{sum(margin > least for margin in margins)} of {len(margins)}"
@@ -76,6 +85,7 @@ def main() -> None:
         ["no worse than the layout", count([one.over_layout for one in scores], -1e-6)],
         ["no worse than the best box, within 0.1%", count([one.over_box for one in scores], -1e-3)],
         ["within 2% of the enumerated optimum", count(small, -0.02)],
+        ["within 2% of the best design that does not seal at a corner", count(buildable, -0.02)],
         ["median forward solves", f"{median(one.solves for one in scores):g}"],
     ]
     print(text := table(["", "problems"], rows))
