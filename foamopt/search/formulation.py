@@ -172,7 +172,8 @@ class Formulation:
         excesses = (limit.excess(values[limit.name]) for limit in self.flow_limits(reference, {}))
         return (
             sum(map(abs, self.volumes.missed(density).values())),
-            sum(excess for excess in excesses if excess > 1e-9),
+            # A `min` can be missed by its own size at most, so no `max` may count for more.
+            sum(excess / (1 + excess) for excess in excesses if excess > 1e-9),
             self.sign * values["objective"],
         )
 
