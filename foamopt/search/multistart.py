@@ -168,7 +168,7 @@ class Search:
             if logs[amounts.argmin()] > logs.mean():
                 recipes = ["capillary", "capillary", "thin barrier", "conductor"]
         unpaid = sum(state.gains[f"start {earlier}"] <= TUNING.pays for earlier in range(3, number))
-        recipe = recipes[0 if number == 2 else 1 + unpaid % 3]
+        recipe = "capillary" if state.is_misled else recipes[0 if number == 2 else 1 + unpaid % 3]
         density = formulation.uniform(amounts)
         is_symmetric = number == 2 and recipe != "capillary"
         if not is_symmetric:
@@ -192,8 +192,17 @@ class Search:
         if not self._state.done and (mixed := continuation.start.mixed):
             amounts = self._formulation.amounts(mixed["density"]).tolist()
             self._journal.state = replace(self._state, amounts=amounts, is_decided=self._is_decisive(found))
+        if name == "start 2":
+            self._journal.state = replace(self._state, is_misled=self._is_worse_than_layout(found))
         self._end_step(name, found)
         return True
+
+    def _is_worse_than_layout(self, found: list[Candidate]) -> bool:
+        """A penalty shifts the storage too, and so rewards gray where a material is wanted for that."""
+        ranks, layout = map(self._candidates.rank_of, found), self._candidates.layout()
+        if not found or not layout or any((drawn := self._candidates.rank_of(layout[0]))[:2]):
+            return False
+        return min(ranks) > drawn
 
     def _is_decisive(self, found: list[Candidate]) -> bool:
         """The plain mixture rule favours a gray conductor, so its optimum bounds the discrete designs."""

@@ -70,6 +70,7 @@ class SearchState:
     solved: dict[str, dict[str, float]] = field(default_factory=dict)  # by a discrete design's digest
     amounts: list[float] = field(default_factory=list)  # of the materials in start 1's mixed design
     is_decided: bool = False  # by start 1
+    is_misled: bool = False  # by the penalty, so that further starts go without one
     met_bounds: bool = False  # some mixed design has
     grayness_bounds: list[float] = field(default_factory=list)
     stages: list[dict[str, Any]] = field(default_factory=list)  # those that have ended, for the summary
