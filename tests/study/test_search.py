@@ -9,7 +9,7 @@ from benchmarks.designs import design_problem
 from benchmarks.writing import gardner, phase, soil, write_case
 from foamopt import CaseError
 from foamopt.commands.run.model import Model
-from foamopt.errors import Interrupted
+from foamopt.errors import Interrupted, OptimiserError
 from foamopt.results.checkpoint import Checkpoint
 from foamopt.search.flow import HeldSteps
 from foamopt.search.stages import Stage
@@ -173,3 +173,10 @@ def test_the_gradients_of_a_cost_and_of_the_penalised_filtered_problem_are_exact
 def test_wrong_requests_are_refused(constraints, message, tmp_path):
     with pytest.raises(CaseError, match=message):
         block(tmp_path, f"{MOST} constraints {{ {constraints} }}")
+
+
+def test_a_channel_that_cannot_be_joined_is_an_error(tmp_path):
+    """From corner to corner, a channel three cells wide takes 99 of the 324 cells, and 71 are allowed."""
+    with pytest.raises(OptimiserError, match="channel of paper is cut"):
+        foamopt.run(samples.load("severed-channel", tmp_path), out=tmp_path / "out", accuracy="off")
+    assert foamopt.load_results(tmp_path / "out").summary["status"] == "failed"

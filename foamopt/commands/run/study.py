@@ -20,7 +20,7 @@ from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.refiner import NextLevel, assess, head_start
 from foamopt.commands.run.state import State
-from foamopt.commands.run.verdict import warn_of_cut_channels, warn_of_shortfalls
+from foamopt.commands.run.verdict import check_channels, warn_of_shortfalls
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluator
 from foamopt.job import Job
@@ -235,7 +235,7 @@ class Study:
             **self._effort(search),
             **flow_entries(self._case, discrete.flows, discrete.states),
         }
-        warn_of_cut_channels(self._case, self._model.space, mixed, density, entries)
+        check_channels(self._case, self._model.space, mixed, density, entries, status)
         warn_of_shortfalls(status, entries)
         # The summary is written last: a run is finished only if the two agree.
         limit = self._settings.optimiser.max_iterations

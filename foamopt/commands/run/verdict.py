@@ -8,6 +8,7 @@ from foamopt.arrays import Floats
 from foamopt.case.model import Case
 from foamopt.design.channels import channels_of
 from foamopt.design.space import DesignSpace
+from foamopt.errors import OptimiserError
 from foamopt.results import requirements
 from foamopt.results.claim import REASONS, claim_of
 from foamopt.results.converged import cautions, describe
@@ -19,10 +20,13 @@ log = logging.getLogger("foamopt")
 _LOST = 0.5  # the share of the objective by which a cut channel shows
 
 
-def warn_of_cut_channels(
-    case: Case, space: DesignSpace, mixed: Floats, discrete: Floats, entries: Mapping[str, Any]
+def check_channels(
+    case: Case, space: DesignSpace, mixed: Floats, discrete: Floats, entries: Mapping[str, Any], status: str
 ) -> None:
-    """Warn where a feature size has cost a channel of the mixed design or of the layout, and much with it."""
+    """Find a channel that the feature size has cut, and much of the objective with it.
+
+    A search that ends without its own channel has failed. The layout's may have been beyond the volumes.
+    """
     if case.optimisation is None or case.optimisation.feature_size is None:
         return
     objective, labels = entries["objective"], discrete.argmax(-1)
@@ -31,13 +35,17 @@ def warn_of_cut_channels(
         if loss <= _LOST * max(abs(objective["discrete"]), abs(objective[key])):
             continue
         for channel in channels_of(space, density, labels):
-            if channel.is_cut(labels):
-                log.warning(
-                    "the %s's channel of %s is cut in the discrete design: no joined design was found "
-                    "with necks of the full featureSize. Allow more of it, or lower featureSize.",
-                    *(name, space.materials[channel.material]),
-                )
-                return
+            if not channel.is_cut(labels):
+                continue
+            message = (
+                f"the {name}'s channel of {space.materials[channel.material]} is cut in the discrete design: "
+                "no joined design was found with necks of the full featureSize. "
+                "Allow more of it, or lower featureSize, in system/optimisationDict."
+            )
+            if key == "optimised" and status != "maxTime":
+                raise OptimiserError(message)
+            log.warning("%s", message)
+            return
 
 
 def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
