@@ -180,3 +180,30 @@ def test_a_channel_that_cannot_be_joined_is_an_error(tmp_path):
     with pytest.raises(OptimiserError, match="channel of paper is cut"):
         foamopt.run(samples.load("severed-channel", tmp_path), out=tmp_path / "out", accuracy="off")
     assert foamopt.load_results(tmp_path / "out").summary["status"] == "failed"
+
+
+@pytest.mark.parametrize(
+    ("name", "drawn"),
+    [
+        (
+            "feasible-refused",
+            [
+                "flowDict.layout.up.box=(16 14 0) (18 22 0.18)",
+                "flowDict.layout.link={ material paper; box (12 20 0) (18 22 0.18); }",
+            ],
+        ),
+        (
+            "dressing-loses-to-hand",
+            [
+                "flowDict.layout.back.material=fibre",
+                "flowDict.layout.mid={ material sap; box (-50 0 1) (-25 100 3); }",
+                "flowDict.layout.right={ material sap; box (25 0 1) (50 100 3); }",
+            ],
+        ),
+    ],
+)
+def test_a_design_that_was_drawn_with_care_is_beaten(name, drawn, tmp_path):
+    by_hand = samples.simulate(name, tmp_path, *drawn).summary["functions"]["objective"]
+    summary = foamopt.run(samples.load(name, tmp_path), accuracy="off").summary
+    assert summary["feasible"]
+    assert summary["objective"]["discrete"] <= by_hand
