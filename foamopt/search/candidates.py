@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from foamopt.search.parameters import TUNING
 from foamopt.search.state import LAYOUT, Candidate, Journal
 
 log = logging.getLogger("foamopt")
+
+_BATCH = 4  # the same on any number of cores, so that the count of solves is too
 
 
 class OutOfTimeError(Exception):
@@ -48,6 +50,7 @@ class Candidates:
         self._formulation, self._flow, self._journal = formulation, flow, journal
         self._stage, self._origin, self._may_stop = "", "", False
         self._slopes: tuple[str, Mapping[str, Floats]] = "", {}
+        self._ahead: dict[str, Mapping[str, float] | None] = {}
         # A checkerboard conducts as the geometric mean of its two materials.
         ratios = formulation.conductivities / formulation.conductivities[:, None]
         self._leaks = np.minimum(0.5 / (1 + np.sqrt(np.maximum(ratios, 1 / ratios))), TUNING.joint_leak)
@@ -61,7 +64,8 @@ class Candidates:
         is_new = digest not in journal.state.solved
         if is_new and self._may_stop and journal.is_out_of_time():
             raise OutOfTimeError
-        values = dict(self._flow.evaluate(density).values) if is_new else journal.state.solved[digest]
+        known = self._ahead.pop(digest, None) or journal.state.solved.get(digest)
+        values = dict(known or self._flow.evaluate(density).values)
         design = as_candidate(self._origin, density, values)
         design["leaking"] = journal.state.solved.get(f"{digest} leaking")
         if not is_new:
@@ -90,6 +94,16 @@ class Candidates:
         except ForwardError as error:
             log.warning("a design could not be solved: %s", error)
             return math.inf, math.inf, math.inf
+
+    def rank_each(self, densities: Sequence[Floats]) -> list[Rank]:
+        """Rank these as if in turn, and solve a few at a time."""
+        ranks: list[Rank] = []
+        for first in range(0, len(densities), _BATCH):
+            batch, solved = densities[first : first + _BATCH], self._journal.state.solved
+            new = {digest: one for one in batch if (digest := self._digest(one)) not in solved}
+            self._ahead = dict(zip(new, self._flow.values_of_each(list(new.values())), strict=True))
+            ranks += map(self.rank, batch)
+        return ranks
 
     def rank_of(self, design: Candidate) -> Rank:
         """A design counts as it is with sealed joints or with leaking ones, whichever is worse."""

@@ -1,6 +1,6 @@
 """The flow as the search sees it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypedDict
 
 import numpy as np
@@ -27,6 +27,9 @@ class Flow(Protocol):
 
     def evaluate(self, density: Floats, steps: Steps | None = None) -> Solution:
         """Solve on these time steps, or else under the step control."""
+
+    def values_of_each(self, densities: Sequence[Floats]) -> list[Mapping[str, float] | None]:
+        """Solve these under the step control, side by side if there are cores. None is a failed solve."""
 
     def gradients(self, solved: Any) -> dict[str, Floats]:
         """Differentiate what `evaluate` returned."""

@@ -238,7 +238,8 @@ class Search:
             return self._formulation.round(shape.draw(self._variables, amounts))
 
         shapes = list(plain_shapes(self._variables))[: self._settings.optimiser.max_iterations]
-        shapes.sort(key=lambda shape: candidates.rank(drawn(shape)))
+        ranks = dict(zip(shapes, candidates.rank_each(list(map(drawn, shapes))), strict=True))
+        shapes.sort(key=ranks.__getitem__)
         blocks = [shape for shape in shapes if len(shape.across) > 1]
         stretched = [longer for block in blocks[:1] for longer in block.stretched()]
         layout = self._formulation.round(self._variables.space.layout)

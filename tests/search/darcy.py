@@ -31,6 +31,9 @@ class Darcy:
     names: tuple = ("objective",)  # of the one function
     solves: int = 0
 
+    def values_of_each(self, densities):
+        return [self.evaluate(density).values for density in densities]
+
     def leaky(self):
         return self
 

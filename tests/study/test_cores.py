@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+import samples
 from study.small import LIMIT, assert_same_run, small_case
 
 import foamopt
@@ -24,6 +25,14 @@ def test_a_run_and_its_estimate_are_the_same_to_the_last_bit(name, tmp_path):
     for key in ("converged", "warnings", "evaluations"):
         assert four.summary.get(key) == one.summary.get(key)
     assert not (four.folder / "estimate").exists()
+
+
+def test_sketches_are_solved_side_by_side_to_the_same_history(tmp_path):
+    case = samples.load("rounding-loses-the-gain", tmp_path, "optimisationDict.accuracy=off")
+    one, three = (foamopt.run(case, out=tmp_path / str(cores), cores=cores) for cores in (1, 3))
+    assert "sketches" in (one.folder / "history.csv").read_text()
+    assert_same_run(three.folder, one.folder)
+    assert three.summary["evaluations"] == one.summary["evaluations"]
 
 
 def test_an_own_mesh_has_the_same_estimate_verification_and_pictures(tmp_path):

@@ -1,6 +1,7 @@
 """The flow as a function of the designs that a run may choose."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,9 +11,11 @@ from foamopt.accuracy.discretisation import with_numerics
 from foamopt.arrays import Floats
 from foamopt.case.model import Optimisation
 from foamopt.design.extrusion import Extrusion
-from foamopt.evaluator import Evaluation, Evaluator, Steps
+from foamopt.errors import ForwardError
+from foamopt.evaluator import Evaluation, Evaluator, Steps, workers_for
 from foamopt.notices import quietly
 from foamopt.search.formulation import Formulation
+from foamopt.side_by_side import side_by_side
 
 
 class Model:
@@ -25,6 +28,7 @@ class Model:
     def __init__(self, evaluator: Evaluator, settings: Optimisation, scratch: Path) -> None:
         self._evaluator, self._scratch = evaluator, scratch
         self._leaky: Model | None = None
+        self._helpers: list[Evaluator] = []
         self._extrusion = Extrusion(evaluator.space, settings.uniform_along)
         whole, space, placed = evaluator.space, self._extrusion.space, len(settings.materials)
         amounts = whole.fractions(whole.layout).round(9)
@@ -41,7 +45,7 @@ class Model:
 
     @property
     def solves(self) -> int:
-        return self._evaluator.solves + (self._leaky.solves if self._leaky else 0)
+        return sum(one.solves for one in (self._evaluator, *self._helpers, self._leaky) if one)
 
     def sorted(self, by_material: Floats) -> Floats:
         """Put the last axis from the case's order into that of `space`."""
@@ -73,7 +77,7 @@ class Model:
         if self._leaky is None:
             case = with_numerics(self._evaluator.case, lambda one: replace(one, face_conductivity="linear"))
             with quietly():
-                evaluator = Evaluator(case, self._scratch, cores=self._evaluator.cores)
+                evaluator = Evaluator(case, self._scratch / "leaky", cores=self._evaluator.cores)
             self._leaky = Model(evaluator, self.settings, self._scratch)
         return self._leaky
 
@@ -87,6 +91,26 @@ class Model:
         solved = self._evaluator.evaluate(self.expand(density), steps)
         self._last = density, steps, solved
         return solved
+
+    def values_of_each(self, densities: Sequence[Floats]) -> list[Mapping[str, float] | None]:
+        own, self._last = self._evaluator, None
+        # The load cases of one design are already solved side by side.
+        workers = min(workers_for(own.case, own.cells, own.cores) // len(own.case.load_cases), len(densities))
+        with quietly():
+            self._helpers += [
+                Evaluator(own.case, self._scratch / f"helper{number}")
+                for number in range(len(self._helpers), workers - 1)
+            ]
+        evaluators = [own, *self._helpers]
+        values: list[Mapping[str, float] | None] = [None] * len(densities)
+
+        def solve_share(worker: int) -> None:
+            for number in range(worker, len(densities), len(evaluators)):
+                with suppress(ForwardError):
+                    values[number] = evaluators[worker].evaluate(self.expand(densities[number])).values
+
+        side_by_side(solve_share, range(len(evaluators)), len(evaluators))
+        return values
 
     def gradients(self, solved: Evaluation) -> dict[str, Floats]:
         return {

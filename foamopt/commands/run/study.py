@@ -101,7 +101,7 @@ class Study:
             case = Discretisation(**discretisation).apply(case, self._scratch / "mesh")
         self._job = Job(self._folder, Evaluator(case, self._folder, cores=self._cores), self._started)
         self._job.keep_mesh()
-        self._model = Model(self._job.evaluator, self._settings, self._scratch / "leaky")
+        self._model = Model(self._job.evaluator, self._settings, self._scratch / "model")
         self._formulation = self._model.formulation(offsets)
 
     def _reference(self) -> dict[str, float]:
