@@ -193,16 +193,19 @@ class Search:
             amounts = self._formulation.amounts(mixed["density"]).tolist()
             self._journal.state = replace(self._state, amounts=amounts, is_decided=self._is_decisive(found))
         if name == "start 2":
-            self._journal.state = replace(self._state, is_misled=self._is_worse_than_layout(found))
+            self._journal.state = replace(self._state, is_misled=self._has_misled(found))
         self._end_step(name, found)
         return True
 
-    def _is_worse_than_layout(self, found: list[Candidate]) -> bool:
-        """A penalty shifts the storage too, and so rewards gray where a material is wanted for that."""
+    def _has_misled(self, found: list[Candidate]) -> bool:
+        """Did the plain rule lead above the layout, and the penalty below it?
+
+        A penalty shifts the storage too, and so rewards gray where a material is wanted for what it holds.
+        """
         ranks, layout = map(self._candidates.rank_of, found), self._candidates.layout()
         if not found or not layout or any((drawn := self._candidates.rank_of(layout[0]))[:2]):
             return False
-        return min(ranks) > drawn
+        return min(ranks) > drawn and self._state.gains.get("start 1", 0) > TUNING.pays
 
     def _is_decisive(self, found: list[Candidate]) -> bool:
         """The plain mixture rule favours a gray conductor, so its optimum bounds the discrete designs."""
