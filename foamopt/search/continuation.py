@@ -1,7 +1,7 @@
 """Takes one start through its stages, and rounds what they give."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -166,6 +166,8 @@ class Continuation:
                 changes |= {"mixed": best, "is_exact": stage.role == "converge"}
             stages, rounding = self._round(replace(start, **changes), stages)
             changes |= rounding
+            if outcome.ending == "stopped" and gave_way and self._rounds_well(rounding):
+                stages, changes["roundings"] = [replace(stage, gives_way=False), *start.stages[1:]], []
         elif stages[0].bounds_grayness and not stage.bounds_grayness:
             of_search["grayness_bounds"] = self._formulation.grayness_bounds(point.density)
             log.info("Grayness bounds: %s", _listed(of_search["grayness_bounds"]))
@@ -201,12 +203,24 @@ class Continuation:
         best = min([*start.roundings[:1], last], key=candidates.rank_of)
         missed, violation, objective = candidates.rank_of(best)
         loss = (objective - formulation.sign * promised) / start.scale
-        is_faithful = not (missed or violation) and loss < TUNING.negligible_loss
+        moved = abs(start.roundings[-1]["values"]["objective"] - found) if start.roundings else np.inf
+        # The first weight may be too light to move anything.
+        is_pressed = self._stage.gray_penalty > TUNING.gray_penalties[0]
+        has_settled = is_pressed and moved < TUNING.settled_rounding * start.scale
+        is_faithful = not (missed or violation) and (loss < TUNING.negligible_loss or has_settled)
         stages = after_rounding(stages, is_faithful=is_faithful, breaks_bound=violation > 0)
         changes: dict[str, Any] = {"roundings": [best, last]}
         if stages and stages[0].role == "repair":
             changes["tightening"] = self._tightened(start.best, last)
         return stages, changes
+
+    def _rounds_well(self, rounding: Mapping[str, Any]) -> bool:
+        """Then gray was no sign of a wrong way. A barrier's mixed design is no bound, and tells nothing."""
+        traits, roundings = self._journal.state.traits, rounding.get("roundings")
+        if not (roundings and traits and traits["wants_conduction"]):
+            return False
+        is_sound = not any(self._candidates.rank_of(roundings[-1])[:2])
+        return is_sound and roundings[-1]["loss"] < TUNING.harmless_loss
 
     def _tightened(self, mixed: Solved, rounded: Candidate) -> dict[str, float]:
         """Aim further inside each broken bound, by what the rounding and its time steps added."""

@@ -13,6 +13,8 @@ class SearchParameters:
     # against its own uniform mixture. The diaper stays below it, and area-to-point flow does not.
     patience: int = 10
     most_grayness: float = 0.45
+    # It goes on after all if that gray design loses less than this by rounding, as the diaper with gravity.
+    harmless_loss: float = 0.04
     # With a feature size: the projection's sharpness, and the iterations of each but the last. At 1 the
     # filter alone acts, so a material can appear where the start has none.
     sharpnesses: tuple[float, ...] = (1, 2, 4, 8, 16)
@@ -52,6 +54,7 @@ class SearchParameters:
 
     # While rounding loses more than this share, grayness itself is penalised, with these weights in turn.
     negligible_loss: float = 0.001
+    settled_rounding: float = 2e-4  # or until a weight moves the rounded objective by less than this
     gray_penalties: tuple[float, ...] = (0.5, 2, 8)
     sharpening_iterations: int = 4
     # The rounds and their iterations in which a rounding is brought inside its bounds.
