@@ -168,7 +168,10 @@ class Search:
             if logs[amounts.argmin()] > logs.mean():
                 recipes = ["capillary", "capillary", "thin barrier", "conductor"]
         unpaid = sum(state.gains[f"start {earlier}"] <= TUNING.pays for earlier in range(3, number))
-        recipe = "capillary" if state.is_misled else recipes[0 if number == 2 else 1 + unpaid % 3]
+        recipe = recipes[0 if number == 2 else 1 + unpaid % 3]
+        # The plain rule is no better a guide if a mere sketch left it far behind.
+        if state.is_misled and state.gains.get(SKETCHES, 0) < TUNING.failed_loss:
+            recipe = "capillary"
         density = formulation.uniform(amounts)
         is_symmetric = number == 2 and recipe != "capillary"
         if not is_symmetric:
