@@ -111,6 +111,12 @@ class Candidates:
         ways = filter(None, [design["values"], design["leaking"]])
         return max(self._formulation.rank(design["density"], values, reference) for values in ways)
 
+    def worsening(self, before: float, after: float) -> float:
+        """Return the change of a ranked objective as a share, which a constant part of it cannot dilute."""
+        reference = self._formulation.sign * self._journal.state.reference["objective"]
+        gain = max(abs(before - reference), abs(after - reference))
+        return (after - before) / (min(max(abs(before), abs(after)), TUNING.gain_multiple * gain) or 1)
+
     def values(self, density: Floats) -> Mapping[str, float]:
         design = self.solve(density)
         is_leak_worse = self.rank_of(design) > self.rank_of(design | {"leaking": None})

@@ -198,7 +198,7 @@ class Continuation:
         last |= {
             "mixed": mixed["density"],
             "mixed_values": mixed["values"] if start.is_exact else None,
-            "loss": formulation.sign * (found - promised) / (max(abs(found), abs(promised)) or 1),
+            "loss": candidates.worsening(formulation.sign * promised, formulation.sign * found),
         }
         best = min([*start.roundings[:1], last], key=candidates.rank_of)
         missed, violation, objective = candidates.rank_of(best)
@@ -247,7 +247,18 @@ class Continuation:
 
     def _scale(self, response: Response) -> float:
         value, gradient = response["values"]["objective"], response["gradients"]["objective"]
-        return objective_scale(self._formulation.variables, value, gradient)
+        variables = self._formulation.variables
+        scale = objective_scale(variables, value, gradient)
+        if not self._stage.is_uniform:
+            return scale
+        # What the worst material in every cell would lose. By Euler's theorem that is about the part of the
+        # objective which the design sets, however large the rest is.
+        slopes, shares = (
+            self._formulation.sign * variables.shares(gradient),
+            variables.shares(response["density"]),
+        )
+        at_stake = float((slopes.max(axis=1) - (slopes * shares).sum(axis=1)).sum())
+        return min(scale, max(TUNING.stake_multiple * at_stake, scale / 100))
 
     def _loosen_grayness(self, problem: Problem, point: Point) -> bool:
         """Let our own bounds on the grayness give way, if they are what cannot be met."""

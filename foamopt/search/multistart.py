@@ -153,7 +153,7 @@ class Search:
         gain = 1.0
         if state.candidates and designs:
             before, after = candidates.rank_of(state.candidates[0]), candidates.rank_of(designs[0])
-            gain = 1 if after[:2] < before[:2] else (before[-1] - after[-1]) / (abs(before[-1]) or 1)
+            gain = 1 if after[:2] < before[:2] else -candidates.worsening(before[-1], after[-1])
         done, gains = [*state.done, step], {**state.gains, step: gain}
         self._journal.commit(start=None, best_trial=None, candidates=designs, done=done, gains=gains)
 
@@ -285,7 +285,7 @@ class Search:
         if design["origin"] in (LAYOUT, _SKETCH):
             return solved | {"origin": _with_changes(design["origin"])}
         before, after = (self._candidates.rank_of(one)[-1] for one in (design, solved))
-        loss = design["loss"] + (after - before) / (max(abs(before), abs(after)) or 1)
+        loss = design["loss"] + self._candidates.worsening(before, after)
         return design | {
             "density": density,
             "values": solved["values"],

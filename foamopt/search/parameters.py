@@ -7,6 +7,11 @@ from dataclasses import dataclass
 class SearchParameters:
     """They were set on the even seeds of benchmarks/search.py and on a Darcy model of area-to-point flow."""
 
+    # An objective with a large constant part counts as no larger than so many times its gain over the layout,
+    # or than so many times what is at stake in a mixed design. Without these a drain was 24% worse.
+    gain_multiple: float = 5
+    stake_multiple: float = 2
+
     # Start 1
 
     # It gives way after so many iterations if it is outside a bound, or if some material is this gray
