@@ -56,7 +56,8 @@ class Probe:
             names = [MESH, *[_FINEST] * is_cheap]
         else:
             names = [AXES[axis] for axis in axes if AXES[axis] not in changes]
-        names = [TIME] * (TIME not in changes) + names
+        # The slowest come first: thin layers that are halved, and then the steps.
+        names = [*names[-1:], *[TIME] * (TIME not in changes), *names[:-1]]
 
         workers = workers_for(case, halved_cells(case, self.cells), self.cores)
         cores = self.cores if workers == 1 else 1
