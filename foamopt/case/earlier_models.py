@@ -7,9 +7,15 @@ from foamopt.case.model import DOWN, Case, LoadCase
 
 
 def as_in_model(case: Case, model: int) -> Case:
-    """Model 1 had `linear` faces by default, and no cross flow, ponds, constant/g or mesh at a later time."""
+    """Return the case with the equations of that model.
+
+    Up to model 2 a drain held whole cells, and had no well index. Model 1 also had `linear` faces by default,
+    and no cross flow, ponds, constant/g or mesh at a later time.
+    """
     if model >= case.model:
         return case
+    if model == 2:
+        return replace(case, model=model) if any(flow.drains for flow in case.load_cases) else case
     flow_dict = case.settings.get("flowDict", {})
 
     def as_then(flow: LoadCase) -> LoadCase:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 Vector = tuple[float, float, float]
 
 # Raised when the same dictionaries come to mean other equations; see earlier_models.py.
-MODEL = 2
+MODEL = 3
 
 AXES = "xyz"
 DOWN = (0.0, 0.0, -1.0)

@@ -63,6 +63,12 @@ class FlowCase:
             self._parts = self._whole
             if self.ranks > 1:
                 self._parts = decompose(toolchain, case, self.flow, self.mesh, folder, self.ranks)
+            self._drains = []
+            for drain in flow.drains:
+                from foamopt.foam.drains import DrainFields  # spares every other case the import of scipy
+
+                self._drains.append(DrainFields(case, flow, drain, self.mesh))
+            self._write_drains(case)
             note_rendered(folder)
         stay = len(self.mesh.volumes) <= _STAYING_CELLS * self.ranks
         self._applications = {
@@ -143,6 +149,7 @@ class FlowCase:
     def _forward(self, density: Floats, arguments: Sequence[str], other: Case | None = None) -> Solution:
         if other or self._has_other_materials:
             write_materials(other or self._case, self.folder)
+            self._write_drains(other or self._case)
             note_rendered(self.folder)
             arguments, self._has_other_materials = [*arguments, "-reread"], other is not None
         with self._timed("files"):
@@ -174,6 +181,12 @@ class FlowCase:
             for name in _later_times(part) if self._has_fields else ():
                 shutil.rmtree(part / name)
         self._has_fields = "-noFields" not in arguments
+
+    def _write_drains(self, case: Case) -> None:
+        materials = [one for one in case.materials if one.name in case.design_materials]
+        for drain in self._drains:
+            for name, values in drain.of(materials):
+                self._write(self._whole | self._parts, f"0/{name}", values)
 
     def _write_density(self, parts: dict[Path, Indices], time_name: str, density: Floats) -> None:
         for material, values in zip(self._case.design_materials, density.T, strict=True):

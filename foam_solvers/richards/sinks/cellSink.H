@@ -1,14 +1,13 @@
 /*---------------------------------------------------------------------------*\
 Description
-    What takes liquid out of cells during one phase, selected at run time. It
-    depends on their heads, and not on their materials.
+    What takes liquid out of cells during one phase, selected at run time.
 \*---------------------------------------------------------------------------*/
 
 #ifndef richards_cellSink_H
 #define richards_cellSink_H
 
 #include "cellGraph.H"
-#include "porousMedium.H"
+#include "mixture.H"
 #include "selection.H"
 #include "timeSeries.H"
 #include "typeInfo.H"
@@ -58,7 +57,19 @@ public:
     virtual scalar setting(const timeStep&) const { return 0; }
 
     //- Out of cells[i] [m3/s]
-    virtual sloped outflow(label i, scalar h, scalar setting) const = 0;
+    virtual sloped outflow(label i, scalar h, scalar setting, const mixture&)
+        const = 0;
+
+    //- Add worth times the outflow's derivative by each weight of the mixture
+    virtual void addByWeight
+    (
+        const label i,
+        const scalar h,
+        const mixture&,
+        const scalar worth,
+        scalar* byWeight
+    ) const
+    {}
 };
 
 } // End namespace richards

@@ -22,7 +22,7 @@ void sinkTerm::forOutflows(const timeStep& step, Visitor visit) const
         {
             const label cell = sink.cells[i];
             const scalar h = given_.at.state[cell].h;
-            visit(cell, sink.account, sink.outflow(i, h, setting));
+            visit(cell, sink.account, sink.outflow(i, h, setting, given_.mix));
         }
     }
 }
@@ -71,6 +71,33 @@ void sinkTerm::addByHead
                 worth.step.implicitTime*worth.accounts[account]*outflow.slope;
         }
     );
+}
+
+
+void sinkTerm::pullBack
+(
+    const stepWorth& worth,
+    stateWorth&,
+    scalarList& sensitivity
+) const
+{
+    const mixture& mix = given_.mix;
+    for (const cellSink& sink : given_.problem.phases[worth.step.phase].sinks)
+    {
+        forAll(sink.cells, i)
+        {
+            const label cell = sink.cells[i];
+            const scalar gain = worth.accounts[sink.account] - worth.multiplier[cell];
+            sink.addByWeight
+            (
+                i,
+                given_.at.state[cell].h,
+                mix,
+                worth.step.implicitTime*gain,
+                mix.byWeight(sensitivity, cell)
+            );
+        }
+    }
 }
 
 } // End namespace richards

@@ -30,6 +30,7 @@ public:
     bool taps(const label cell) const override { return tapped_[cell]; }
     void assemble(const timeStep&, const bool exact, assembly&) override;
     void addByHead(const stepWorth&, const stateWorth&, scalarList&) const override;
+    void pullBack(const stepWorth&, stateWorth&, scalarList&) const override;
 };
 
 } // End namespace richards

@@ -103,7 +103,8 @@ public:
         return transpiration_.asRate(step);
     }
 
-    sloped outflow(const label i, const scalar h, const scalar rate) const override
+    sloped outflow(const label i, const scalar h, const scalar rate, const mixture&)
+        const override
     {
         const scalar potential = rate*areas_[i];
         const auto ramp = [&](const scalar none, const scalar full)
