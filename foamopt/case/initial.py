@@ -2,9 +2,10 @@
 
 import hashlib
 from collections.abc import Iterable
+from dataclasses import replace
 
 from foamopt.case import schema
-from foamopt.case.formulas import cell_centres, check_formula
+from foamopt.case.formulas import cell_centres, check_formula, check_reach
 from foamopt.case.grid import Grid
 from foamopt.case.kinds import Context
 from foamopt.case.model import Initial, Material
@@ -18,10 +19,13 @@ def read_initial(record: Record, grid: Grid | None, context: Context) -> Initial
     drying = record["curve"] == "drying"
     if kind == "from":
         return Initial("from", 0, record[kind], _digest(record, context), drying)
-    if kind == "profile":
-        check_formula(record, kind, cell_centres(grid) if grid else None)
-        return Initial("profile", 0, record[kind], drying=drying)
-    return Initial(kind, record[kind], drying=drying)  # type: ignore[arg-type]
+    start = Initial(kind, 0, drying=drying)  # type: ignore[arg-type]
+    if isinstance(given := record[kind], float):
+        return replace(start, value=given)
+    check_formula(record, kind, cell_centres(grid) if grid else None)
+    if grid:
+        check_reach(record, kind, grid.domain.box.min[2], grid.domain.box.max[2])
+    return replace(start, text=given) if isinstance(given, str) else replace(start, rows=given)
 
 
 def _digest(record: Record, context: Context) -> str:

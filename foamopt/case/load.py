@@ -82,7 +82,7 @@ def read_case(
     placed |= {region.material for region in subject.layout.regions} if subject.layout else set()
     for flow in subject.load_cases:
         with report.part(Where(FLOW, 0, "initial.waterContent")):
-            if flow.initial.type == "waterContent":
+            if flow.initial.type == "waterContent" and not flow.initial.profile:  # else on the mesh
                 check_water_content(flow.initial.value, (one for one in materials if one.name in placed))
 
     interval = None

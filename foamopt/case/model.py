@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 Vector = tuple[float, float, float]
+Profile = str | tuple[tuple[float, float], ...]  # a formula in x, y and z, or rows of a rising z and a value
 
 # Raised when the same dictionaries come to mean other equations; see earlier_models.py.
 MODEL = 3
@@ -125,9 +126,16 @@ class Region:
 class Initial:
     type: Literal["head", "waterTable", "waterContent", "profile", "from"]
     value: float
-    text: str | None = added(None)  # a formula for the head, or a results folder as the case names it
+    text: str | None = added(
+        None
+    )  # a formula in place of the value, or a results folder as the case names it
     digest: str | None = added(None)  # of those results
     drying: bool = added(False)  # whether hysteresis starts on the main drying curve
+    rows: tuple[tuple[float, float], ...] | None = added(None)  # a table by z in place of the value
+
+    @property
+    def profile(self) -> Profile | None:
+        return None if self.type == "from" else self.text or self.rows
 
 
 @dataclass(frozen=True)
@@ -174,8 +182,9 @@ class Boundary:
 class Roots:
     box: Box
     transpiration: Series  # the potential one
-    stress: tuple[float, ...]  # Feddes's four heads, from wet to dry
-    density: str | None = None  # a formula in x, y and z
+    stress: tuple[float, ...]  # Feddes's four heads, from wet to dry; or five, with two third heads
+    density: Profile | None = None
+    demands: tuple[float, ...] = added(())  # the high and the low one, to which the two third heads belong
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ from foamopt.case.kinds import (
     Unread,
     Varying,
 )
+from foamopt.case.profiles import InSpace
 from foamopt.case.sections import Key, OrSection, Section, Typed
 from foamopt.reading import limits
 
@@ -181,8 +182,9 @@ ROOTS = Section(
         *_CSV,
         *_DATED,
         _INTERPOLATION,
-        Key("stress", Numbers(_HEAD, 4)),
-        Key("density", Text(), None),
+        Key("stress", Numbers(_HEAD, None)),
+        Key("demands", Numbers(Number(SPEED, least=0), 2), None),
+        Key("density", InSpace(Number(least=0)), None),
     ),
     one_of=("transpiration", "file"),
     needs_one=True,
@@ -212,8 +214,8 @@ NUMERICS = _keys(*(_field(name, model.Numerics, *field) for name, field in NUMER
 STARTS = (
     Key("head", _HEAD, None),
     Key("waterTable", _HEAD, None),
-    Key("profile", Text(), None),
-    Key("waterContent", Number(above=0, most=1), None),
+    Key("profile", InSpace(_HEAD), None),
+    Key("waterContent", InSpace(Number(above=0, most=1), or_number=True), None),
     Key("from", Text(), None),
 )
 

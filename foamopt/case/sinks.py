@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from foamopt.case.dated import Calendar
-from foamopt.case.formulas import check_formula
+from foamopt.case.formulas import check_formula, check_reach
 from foamopt.case.geometry import check_holds_volume
 from foamopt.case.grid import Grid
 from foamopt.case.kinds import Context
@@ -19,13 +19,7 @@ def read_roots(phase: Record, calendar: Calendar, grid: Grid | None, context: Co
     if (record := phase["roots"]) is None:
         return None
     check_holds_volume(record, grid.domain if grid else None)
-    wet, full, dry, wilted = stress = record["stress"]
-    if not wet > full >= dry > wilted or dry > 0:
-        raise Invalid(
-            f"{show(stress)} is out of range; give four heads that fall from wet to dry, with a suction as "
-            "a negative head",
-            record.at("stress"),
-        )
+    _check_stress(record)
     transpiration = read_series(record, "transpiration", False, calendar, context)
     if (least := min(transpiration.values)) < 0:
         where = record.at("file" if record["file"] else "transpiration")
@@ -35,7 +29,26 @@ def read_roots(phase: Record, calendar: Calendar, grid: Grid | None, context: Co
         transpiration = replace(transpiration, values=tuple(max(one, 0.0) for one in transpiration.values))
     if record["density"] is not None:
         check_formula(record, "density", None)
-    return Roots(record["box"], transpiration, stress, record["density"])
+        check_reach(record, "density", record["box"].min[2], record["box"].max[2])
+    return Roots(record["box"], transpiration, record["stress"], record["density"], record["demands"] or ())
+
+
+def _check_stress(record: Record) -> None:
+    stress, demands = record["stress"], record["demands"]
+    if len(stress) != (5 if demands else 4):
+        raise Invalid(
+            f"has {len(stress)} heads; give four, or five together with demands (high low)",
+            record.at("stress"),
+        )
+    wet, full, *thirds, wilted = stress
+    if not all(wet > full >= third > wilted and third <= 0 for third in thirds):
+        raise Invalid(
+            f"{show(stress)} is out of range; give heads that fall from wet to dry, with a suction as "
+            "a negative head",
+            record.at("stress"),
+        )
+    if demands and demands[0] < demands[1]:
+        raise Invalid(f"{show(demands)} is out of order; give the high demand first", record.at("demands"))
 
 
 def read_drains(records: Record, grid: Grid | None, context: Context) -> tuple[Drain, ...]:

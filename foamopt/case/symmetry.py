@@ -109,9 +109,11 @@ def _check_interior(flow: Flow, grid: Grid, axis: int, report: Report) -> None:
     for sink in [*roots, *(record["drains"][drain.name] for drain in load_case.drains)]:
         if not _is_centred(sink["box"], grid.domain.box, axis):
             report.error(sink.at("box"), broken(axis, "the box is not centred on the plane", "centre it"))
-    for owner, key in [(record["initial"], "profile"), *((one, "density") for one in roots)]:
-        if owner[key] and not is_symmetric(owner[key], grid, axis):
-            report.error(owner.at(key), broken(axis, "the formula is not symmetric", "make it so"))
+    start = (record["initial"], load_case.initial.type, load_case.initial.profile)
+    for owner, key, profile in [start, *((one, "density", one["density"]) for one in roots)]:
+        if profile and not is_symmetric(profile, grid, axis):
+            kind = "formula" if isinstance(profile, str) else "table"
+            report.error(owner.at(key), broken(axis, f"the {kind} is not symmetric", "make it so"))
 
 
 def _same_condition(boundary: Boundary, image: Boundary | None, surface: Surface, axis: int) -> bool:

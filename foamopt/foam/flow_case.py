@@ -54,7 +54,7 @@ class FlowCase:
             self._functions = solver_functions(case, self.flow)
             self.map = MeshMap(case, self.mesh)
             self._constraints = {n: t for n, t in self.mesh.patch_types.items() if t in CONSTRAINT_TYPES}
-            memories = write_start(case, self.flow, self.mesh, folder, self._constraints)
+            memories = write_start(case, self.flow, self.mesh, self.map, folder, self._constraints)
             write_problem(case, self.flow, self.mesh, folder, memories)
             warn_of_uneven_cups(self.flow, self.mesh)
 

@@ -45,8 +45,8 @@ def _is_driven(case: Case, axis: int) -> bool:
         if flow.down[axis] and (flow.gravity or flow.initial.type == "waterTable"):
             return True
         roots = [phase.roots for phase in flow.phases if phase.roots]
-        formulas = [flow.initial.text, *(one.density for one in roots)]
-        if any(re.search(rf"\b{AXES[axis]}\b", text or "") for text in formulas):
+        profiles = filter(None, [flow.initial.profile, *(one.density for one in roots)])
+        if any(re.search(rf"\b{AXES[axis]}\b", one if isinstance(one, str) else "z") for one in profiles):
             return True
         for box in (*(one.box for one in roots), *(drain.box for drain in flow.drains)):
             if box.min[axis] > case.domain.box.min[axis] or box.max[axis] < case.domain.box.max[axis]:

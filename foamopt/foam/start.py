@@ -6,17 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from foamopt.arrays import Floats, Mask
-from foamopt.case.model import Case, LoadCase, Roots
-from foamopt.design.mesh import Mesh
-from foamopt.dictionary import formula
+from foamopt.case.initial import check_water_content
+from foamopt.case.model import Case, LoadCase, Profile, Roots
+from foamopt.case.profiles import values_at
+from foamopt.design.mesh import Mesh, MeshMap
 from foamopt.errors import CaseError
 from foamopt.foam.earlier_state import earlier_state
 from foamopt.foam.fields import write_field
 from foamopt.foam.render import profile_field, root_field
+from foamopt.reading.problems import Invalid, show
 
 
 def write_start(
-    case: Case, flow: LoadCase, mesh: Mesh, folder: Path, constraints: Mapping[str, str]
+    case: Case, flow: LoadCase, mesh: Mesh, mapping: MeshMap, folder: Path, constraints: Mapping[str, str]
 ) -> list[str]:
     """Returns the fields of the memories whose states are given."""
     metres = case.units.metres
@@ -29,6 +31,8 @@ def write_start(
     )
     for name, values in state.items():
         write(name, values, int(not name.startswith("gel.")))
+    if flow.initial.type == "waterContent":
+        write("initialWaterContent", _water_contents(case, flow, mesh, mapping), 0)
     if mesh.depths is not None:
         write("depth", mesh.depths * metres)
     for phase in flow.phases:
@@ -52,11 +56,30 @@ def write_start(
 def _heads(flow: LoadCase, mesh: Mesh) -> Floats:
     """The solver finds those of a water content, which depend on the design."""
     initial = flow.initial
-    if initial.text:
-        return _finite(initial.text, mesh.centres, "initial.profile")
+    if initial.type == "profile" and initial.profile:
+        return _finite(initial.profile, mesh.centres, "initial.profile")
     if initial.type == "waterTable":
         return np.asarray(initial.value + mesh.centres @ flow.down)
     return np.full(len(mesh.volumes), initial.value if initial.type == "head" else 0.0)
+
+
+def _water_contents(case: Case, flow: LoadCase, mesh: Mesh, mapping: MeshMap) -> Floats:
+    """Return each cell's water content, which every material that may come to lie there must hold."""
+    if not (profile := flow.initial.profile):
+        return np.full(len(mesh.volumes), flow.initial.value)
+    contents = _finite(profile, mesh.centres, "initial.waterContent")
+    placed = case.optimisation.materials if case.optimisation else ()
+    for name, laid_out in zip(case.design_materials, mapping.layout.T > 0, strict=True):
+        cells = np.flatnonzero(laid_out | (~mapping.fixed & (name in placed)))
+        for cell in cells[[contents[cells].argmin(), contents[cells].argmax()]] if len(cells) else ():
+            try:
+                # Interpolating between two rows at the porosity may pass it by a rounding error.
+                check_water_content(round(contents[cell], 12), (m for m in case.materials if m.name == name))
+            except Invalid as problem:
+                why = "" if laid_out[cell] else f", where the optimiser may place {name}"
+                place = f"at {show(mesh.centres[cell])}{why}"
+                raise CaseError(f"system/flowDict: initial.waterContent: {place}: {problem}") from None
+    return contents
 
 
 def _root_density(roots: Roots, mesh: Mesh, entry: str) -> Floats:
@@ -64,7 +87,7 @@ def _root_density(roots: Roots, mesh: Mesh, entry: str) -> Floats:
     assert roots.density
     nearest = np.clip(mesh.centres, roots.box.min, roots.box.max)
     inside: Mask = (nearest == mesh.centres).all(axis=1)
-    density = formula.evaluate(roots.density, *nearest.T)
+    density = values_at(roots.density, *nearest.T)
     if not (np.isfinite(density[inside]) & (density[inside] >= 0)).all():
         raise CaseError(
             f"system/flowDict: {entry}: is negative or not finite in the box. Correct it, as with max(0, f)."
@@ -72,8 +95,8 @@ def _root_density(roots: Roots, mesh: Mesh, entry: str) -> Floats:
     return np.where(np.isfinite(density), density.clip(0), 0)
 
 
-def _finite(text: str, points: Floats, entry: str) -> Floats:
-    values = formula.evaluate(text, *points.T)
+def _finite(profile: Profile, points: Floats, entry: str) -> Floats:
+    values = values_at(profile, *points.T)
     if not np.isfinite(values).all():
         raise CaseError(
             f"system/flowDict: {entry}: is not finite everywhere on the mesh. Correct the formula."

@@ -20,9 +20,8 @@ MATERIALS = (
     )
     + soil("plain", 0.03, 0.35, 2, van_genuchten(6, 3))
 )
-ROOTS = (
-    'roots { box (0 0 -0.17) (0.3 1 0); transpiration 0.1; stress (-0.05 -0.3 -0.6 -5); density "1 + z"; }'
-)
+ROOTS = """roots { box (0 0 -0.17) (0.3 1 0); transpiration 0.1; density "1 + z";
+    stress (-0.05 -0.3 -0.4 -0.8 -5); demands (0.15 0.05); }"""
 DOSE = "dose; volume 0.012; rate 2; maxHead 0.05"
 OUTLET = {"zMin": "freeDrainage"}
 PHASES = f"""
@@ -65,7 +64,7 @@ def everything(folder, scheme="series", initial="head -0.7", files=None):
     ("scheme", "initial", "ranks"),
     [
         ("series", "head -0.7", 1),
-        ("series", "waterContent 0.2; curve drying", 2),
+        ("series", "waterContent table ((0 0.18) (-0.3 0.22)); curve drying", 2),
         ("linear", "waterContent 0.2", 1),
         ("integral", "head -0.7; curve drying", 1),
         ("upwind", 'profile "-0.9 - z"', 1),

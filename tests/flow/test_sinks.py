@@ -55,6 +55,19 @@ def test_unstressed_roots_take_the_demand_over_their_plan_by_their_density(symme
     assert taken == pytest.approx(0.4 * np.arange(1, 20, 2) / 200, rel=1e-3)
 
 
+@pytest.mark.parametrize(("demand", "third"), [(0.8, -200), (0.4, -350), (0.05, -800)])
+def test_the_third_head_follows_the_demand(demand, third, solve):
+    """In an instant the heads do not change, so the uptake is Feddes's at the initial one."""
+    flow, _ = solve(
+        soil("soil", 0.05, 0.4, 10, gardner(0.001)),
+        column("cm d", 100, 4)
+        + f"""initial {{ head -900; }} layout {{ default soil; }}
+        phases {{ growth {{ duration 1e-4; roots {{ box (0 0 -100) (1 1 0); transpiration {demand};
+            stress (-10 -25 -200 -800 -1000); demands (0.5 0.1); density table ((0 1) (-100 0)); }} }} }}""",
+    )
+    assert flow.volumes["rootUptake"][-1] == pytest.approx(1e-4 * demand * 100 / (1000 + third), rel=1e-3)
+
+
 def test_a_drain_holds_the_water_table_at_its_level(solve):
     flow, state = solve(
         soil("soil", 0.05, 0.4, 10, van_genuchten(0.03, 2)),

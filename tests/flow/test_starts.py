@@ -104,6 +104,33 @@ def test_a_start_from_a_water_content_holds_in_every_mixture(evaluator):
     )
 
 
+LAYERS = "layout { top { material sand; box (0 0 -30) (1 1 0); } }"
+SAND = soil("sand", 0.02, 0.3, 99, van_genuchten(0.1, 3))
+
+
+@pytest.mark.parametrize(
+    ("given", "stored"),
+    [("table ((0 0.03) (-30 0.13) (-30 0.3) (-80 0.4))", 2.4 + 17.5 + 8), ('"0.1 - 0.002*z"', 20)],
+)
+def test_water_contents_by_depth_need_only_fit_the_layer_that_they_are_in(given, stored, solve):
+    flow, _ = solve(SOIL + SAND, in_column(f"waterContent {given}", phase("rest", 1e-3)) + LAYERS)
+    assert flow.stored[0] == pytest.approx(stored, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ("table ((0 0.35) (-100 0.35))", r"at \(0.5 0.5 -27.5\): 0.35 is out of range for the material sand"),
+        ("table ((0 0.1) (100 0.3))", "with its z, and not with its depth"),
+        ("table ((0 0.1) (-100 0.3) (-50 0.2))", "sorted by z"),
+        ("table ((0 10) (-100 30))", "at most 1"),
+    ],
+)
+def test_water_contents_that_cannot_be_meant_are_refused(given, message, solve):
+    with pytest.raises(InputError, match=message):
+        solve(SOIL + SAND, in_column(f"waterContent {given}", phase("rest", 1)) + LAYERS)
+
+
 @pytest.mark.parametrize("cells", [20, 40])
 def test_a_start_from_an_earlier_result_goes_on_from_it(cells, tmp_path):
     materials = SOIL.replace("K0", "hysteresis { ratio 2; } gel { capacity 0.3; time 2; } K0")

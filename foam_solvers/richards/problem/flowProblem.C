@@ -70,7 +70,13 @@ flowProblem::flowProblem(const polyMesh& mesh)
     graph(mesh, settings_.get<vector>("gravity")),
     medium(readMedium(mesh, graph, units)),
     writeInterval(settings_.getOrDefault<scalar>("writeInterval", 0)),
-    initialHead(readWithGhosts(mesh, graph, "h"))
+    initialHead(readWithGhosts(mesh, graph, "h")),
+    initialContent
+    (
+        start().found("waterContent")
+      ? readWithGhosts(mesh, graph, start().get<word>("waterContent"))
+      : scalarList()
+    )
 {
     for (const word& patch : graph.patchNames())
     {
@@ -111,10 +117,11 @@ flowProblem::flowProblem(const polyMesh& mesh)
 
     const std::string bytes(text.str());
     const std::size_t size = graph.nCells()*sizeof(scalar);
+    const scalarList& initial = initialContent.size() ? initialContent : initialHead;
 
     fingerprintOfRest_ = Hasher
     (
-        initialHead.cdata(), size, Hasher(bytes.data(), bytes.size(), 0)
+        initial.cdata(), size, Hasher(bytes.data(), bytes.size(), 0)
     );
     hashDesign();
 }

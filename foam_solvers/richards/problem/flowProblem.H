@@ -41,6 +41,9 @@ public:
     //- Ghosts included [m]
     const scalarList initialHead;
 
+    //- Likewise, if the start gives it in place of the head; else empty [-]
+    const scalarList initialContent;
+
     accountList accounts;
     PtrList<flowPhase> phases;
     PtrList<flowFunction> functions;
@@ -57,8 +60,8 @@ public:
 
     dictionary probes() const { return settings_.subOrEmptyDict("probes"); }
 
-    //- It may have "curve drying", a "waterContent" in place of the initial
-    //  head, and the memories that are "given"
+    //- It may have "curve drying", the field of the "waterContent" in place of
+    //  the initial head, and the memories that are "given"
     dictionary start() const { return settings_.subOrEmptyDict("start"); }
 
     //- The index of a phase, or an error that lists them

@@ -40,16 +40,16 @@ scalar headAt(const scalar content, const label cell, mixture& mix)
 scalarList initialHeads(const flowProblem& problem, mixture& mix)
 {
     scalarList heads(problem.initialHead);
-    scalar content;
-    if (problem.start().readIfPresent("waterContent", content))
+    const scalarList& content = problem.initialContent;
+    const label n = problem.medium.materials().size();
+    forAll(content, cell)
     {
-        const label n = problem.medium.materials().size();
-        forAll(heads, cell)
-        {
-            const scalar* rho = problem.medium.densities(cell);
-            const bool asBefore = cell && std::equal(rho, rho + n, rho - n);
-            heads[cell] = asBefore ? heads[cell - 1] : headAt(content, cell, mix);
-        }
+        const scalar* rho = problem.medium.densities(cell);
+        const bool asBefore =
+            cell
+         && content[cell] == content[cell - 1]
+         && std::equal(rho, rho + n, rho - n);
+        heads[cell] = asBefore ? heads[cell - 1] : headAt(content[cell], cell, mix);
     }
     return heads;
 }

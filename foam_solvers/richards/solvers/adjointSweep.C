@@ -265,9 +265,10 @@ void adjointSweep::finish()
         const scalarList byHead(termsByHead(start));
         forAll(liquidWorth_, cell)
         {
-            liquidWorth_[cell] =
-               -byHead[cell]
-               /(problem.graph.volumes()[cell]*equation_[cell].content.slope);
+            // A saturated cell has no capacity, and its head stays at 0
+            const scalar capacity =
+                problem.graph.volumes()[cell]*equation_[cell].content.slope;
+            liquidWorth_[cell] = capacity > 0 ? -byHead[cell]/capacity : 0;
         }
     }
     addLocalSensitivity(start, identity(worth_.size()));

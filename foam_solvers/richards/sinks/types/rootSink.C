@@ -18,11 +18,31 @@ class roots : public cellSink
 {
     const timeSeries transpiration_;
 
-    //- From wet to dry: none, full, full and no uptake [m]
-    const FixedList<scalar, 4> stress_;
+    //- From wet to dry: none, full, full and no uptake [m]. Of five heads, the
+    //  third holds under a high demand, and the fourth under a low one.
+    const scalarList stress_;
+
+    //- The high and the low demand [m/s]
+    const scalarList demands_;
 
     //- The part of the ground that each cell serves [m2]
     scalarList areas_;
+
+    //- The driest head of full uptake, which is linear between the two demands.
+    //  It depends on no head, so the adjoint needs no further term.
+    scalar thirdHead(const scalar demand) const
+    {
+        if (demands_.empty() || demand >= demands_[0])
+        {
+            return stress_[2];
+        }
+        if (demand <= demands_[1])
+        {
+            return stress_[3];
+        }
+        const scalar share = (demands_[0] - demand)/(demands_[0] - demands_[1]);
+        return stress_[2] + share*(stress_[3] - stress_[2]);
+    }
 
     //- In plan, of the boundary faces that look up and lie over the box
     static scalar groundArea(const cellGraph& graph, const boundBox& box)
@@ -57,7 +77,8 @@ public:
     roots(const dictionary& dict, const cellGraph& graph, const porousMedium&)
     :
         transpiration_(dict),
-        stress_(dict.lookup("stress"))
+        stress_(dict.get<scalarList>("stress")),
+        demands_(dict.getOrDefault("demands", scalarList()))
     {
         const boundBox box = readBox(dict);
         const scalarList shares(boxShares(graph.mesh(), box));
@@ -112,10 +133,11 @@ public:
             const scalar slope = potential/(full - none);
             return sloped{slope*(h - none), slope};
         };
+        const scalar third = thirdHead(rate), wilting = stress_[stress_.size() - 1];
         return
-            h >= stress_[0] || h <= stress_[3] ? sloped{0, 0}
+            h >= stress_[0] || h <= wilting ? sloped{0, 0}
           : h > stress_[1] ? ramp(stress_[0], stress_[1])
-          : h < stress_[2] ? ramp(stress_[3], stress_[2])
+          : h < third ? ramp(wilting, third)
           : sloped{potential, 0};
     }
 };
