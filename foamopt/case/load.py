@@ -15,7 +15,7 @@ from foamopt.case.initial import check_water_content
 from foamopt.case.kinds import Context
 from foamopt.case.materials import check_distinct, read_materials
 from foamopt.case.mesh_files import BLOCK_MESH, find_block_mesh, find_poly_mesh
-from foamopt.case.model import Case, LoadCase, Material, Units
+from foamopt.case.model import MODEL, Case, LoadCase, Material, Units
 from foamopt.case.optimisation import read_optimisation
 from foamopt.case.own_files import read_own_files
 from foamopt.case.own_settings import read_control
@@ -107,6 +107,7 @@ def read_case(
         own_surfaces=surfaces,
         settings=settings,
         warnings=tuple(report.warnings),
+        model=MODEL,
         notes=tuple(report.notes),
         write_interval=interval,
     )

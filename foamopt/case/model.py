@@ -336,7 +336,7 @@ class Case:
     own_poly_mesh: Path | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)  # the expanded dictionaries, as plain data
     warnings: tuple[str, ...] = ()
-    model: int = MODEL  # an earlier one only for the results that were begun on it
+    model: int = 2  # as released. Reading a case gives MODEL, unless its results were begun on an earlier one
     notes: tuple[str, ...] = ()  # what was taken as what
     write_interval: float | None = None  # of the fields, in a simulation
     # The files that an own blockMeshDict projects onto, by their path in the rendered case.
