@@ -25,7 +25,8 @@ def check_channels(
 ) -> None:
     """Find a channel that the feature size has cut, and much of the objective with it.
 
-    A search that ends without its own channel has failed. The layout's may have been beyond the volumes.
+    A search that ends without its own channel has failed, and says so unless its status already does.
+    The layout's channel may have been beyond the volumes.
     """
     if case.optimisation is None or case.optimisation.feature_size is None:
         return
@@ -42,7 +43,7 @@ def check_channels(
                 "no joined design was found with necks of the full featureSize. "
                 "Allow more of it, or lower featureSize, in system/optimisationDict."
             )
-            if key == "optimised" and status != "maxTime":
+            if key == "optimised" and status not in ("maxTime", "infeasible"):
                 raise OptimiserError(message)
             log.warning("%s", message)
             return
