@@ -89,7 +89,7 @@ def test_interrupted_and_killed_runs_show_what_they_have(column, monkeypatch):
         foamopt.export(column)
 
     monkeypatch.undo()
-    monkeypatch.setattr("foamopt.search.continuation.Course.allows_another", stop)
+    monkeypatch.setattr("foamopt.search.continuation.Continuation.allows_another", stop)
     with pytest.raises(Interrupted):
         foamopt.run(column)
     page = foamopt.write_report(column).read_text()

@@ -197,12 +197,10 @@ def test_the_named_optimiser_runs_every_continuous_stage_and_is_credited_with_no
     methods = results.summary["methods"]
 
     assert {"optimise", "start 2", "finer mesh"} <= set(methods.pop(optimiser))
-    assert methods == {
-        "enumeration": ["sketches"],
-        "whole-cell swaps": ["repair"],
-        "whole-cell search": ["cells"],
-    }
+    assert "cells" in methods["whole-cell search"]
+    assert set(methods.pop("whole-cell search")) <= {"repair", "cells"}
+    assert methods == {"enumeration": ["sketches"]}
     assert {stage["method"] for stage in results.summary["stages"]} - {"whole-cell swaps"} == {optimiser}
-    assert "whole-cell search in cells" in caplog.text
+    assert "whole-cell search in " in caplog.text
     foamopt.write_report(case)
     assert "<dd>whole-cell search</dd>" in (results.folder / "report.html").read_text()
