@@ -74,6 +74,12 @@ Foam::scalar Foam::richards::timeSeries::atEnd(const timeStep& step) const
 
 Foam::scalar Foam::richards::timeSeries::asRate(const timeStep& step) const
 {
+    // The adjoint treats the start as a step of no length
+    if (step.implicitTime == 0)
+    {
+        return atEnd(step);
+    }
+
     const scalar before = step.start - step.previousLength/2;
 
     return
