@@ -26,7 +26,7 @@ _COMMANDS = {
     "report": ("report", "write report.html and its pictures again"),
     "export": ("export", "write an STL file for each material, and design.vtu"),
     "fit": ("fit.command", "fit a material to measured curves, or to a flow experiment"),
-    "new": ("new", "copy a bundled case"),
+    "new": ("new", "copy a bundled case, or import a HYDRUS-1D project"),
     "submit": ("submit", "queue the optimisation as a batch job that continues itself"),
     "build": ("build", "build the OpenFOAM applications"),
     "doctor": ("doctor", "say what is installed, and what to do about what is not"),
