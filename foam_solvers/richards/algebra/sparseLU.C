@@ -1,5 +1,5 @@
 #include "sparseLU.H"
-#include "Pstream.H"
+#include "sumOverRanks.H"
 
 #include <numeric>
 
@@ -141,10 +141,13 @@ sparseLU::sparseLU(const cellGraph& graph, const coupledMatrix& matrix)
     firstRow_(Pstream::nProcs() + 1, 0),
     operations_(0)
 {
-    firstRow_[Pstream::myProcNo() + 1] = matrix.size();
-    Pstream::listCombineGather(firstRow_, plusEqOp<label>());
-    Pstream::scatter(firstRow_);
-    std::partial_sum(firstRow_.begin(), firstRow_.end(), firstRow_.begin());
+    scalarField sizes(Pstream::nProcs(), 0.0);
+    sizes[Pstream::myProcNo()] = matrix.size();
+    sumOverRanks(sizes);
+    forAll(sizes, rank)
+    {
+        firstRow_[rank + 1] = firstRow_[rank] + label(sizes[rank]);
+    }
     const label first = firstRow_[Pstream::myProcNo()];
 
     std::vector<scalar> beyond(matrix.sent.size());
@@ -186,7 +189,7 @@ sparseLU::sparseLU(const cellGraph& graph, const coupledMatrix& matrix)
         factors_.reset(new factors(firstRow_.last(), rows, columns));
         operations_ = factors_->operations();
     }
-    Pstream::scatter(operations_);
+    sumOverRanks(operations_);
 }
 
 
