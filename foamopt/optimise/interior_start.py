@@ -12,6 +12,8 @@ from foamopt.optimise.problem import Point, Problem
 _MOST_MIXED = 0.3
 # In units of the objective's scale. Above it the barrier would decide the design, and not the flow.
 _LEAST_GAP, _MOST_GAP = 1e-3, 1.0
+# Blurring undoes what a penalty on grayness is for. On the diaper, a tenth left IPOPT no room to move.
+_WHILE_SHARPENING = 0.4
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ def interior_start(problem: Problem, start: Point) -> InteriorStart:
     vertex = stack(problem.rows, size).minimise(size * gradient, np.zeros(size), np.ones(size), guess=x)
     promised = 0 if vertex is None else gradient @ (x - vertex.x)
     gap = float(np.clip(promised + start.violation, _LEAST_GAP, _MOST_GAP))
+    gap *= _WHILE_SHARPENING if problem.gray_penalty else 1
     inwards = _mixture(problem, x) - x
     share = gap / max(gradient @ inwards, gap / _MOST_MIXED)
     return InteriorStart(x + share * inwards, gap)
