@@ -87,6 +87,11 @@ class Continuation:
         return self._formulation.settings.optimiser.max_iterations - self.start.iterations
 
     @property
+    def _wants_conduction(self) -> bool:
+        traits = self._journal.state.traits
+        return traits is None or traits["wants_conduction"]
+
+    @property
     def _flow_limits(self) -> list[Limit]:
         return self._formulation.flow_limits(self._journal.state.reference, self.start.tightening)
 
@@ -104,7 +109,8 @@ class Continuation:
         stage, merits, pace = self._stage, self.start.merits, self._optimiser.pace
         taken = len(merits) - 1
         if stage.iterations is None:
-            return stage.gives_way and taken >= pace * TUNING.patience and self._is_astray()
+            is_slow = taken >= TUNING.barrier_patience and not self._wants_conduction
+            return stage.gives_way and (is_slow or (taken >= pace * TUNING.patience and self._is_astray()))
         # Each stage leaves the later ones of its kind their share of the limit.
         share = (self._iterations_left + taken) // sum(one.role == stage.role for one in self.start.stages)
         most = min(pace * stage.iterations, share if stage.is_uniform else max(share // 2, stage.iterations))
@@ -216,8 +222,7 @@ class Continuation:
 
     def _rounds_well(self, rounding: Mapping[str, Any]) -> bool:
         """Then gray was no sign of a wrong way. A barrier's mixed design is no bound, and tells nothing."""
-        traits, roundings = self._journal.state.traits, rounding.get("roundings")
-        if not (roundings and traits and traits["wants_conduction"]):
+        if not ((roundings := rounding.get("roundings")) and self._wants_conduction):
             return False
         is_sound = not any(self._candidates.rank_of(roundings[-1])[:2])
         return is_sound and roundings[-1]["loss"] < TUNING.harmless_loss

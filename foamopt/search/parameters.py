@@ -20,6 +20,8 @@ class SearchParameters:
     most_grayness: float = 0.45
     # It goes on after all if that gray design loses less than this by rounding, as the diaper with gravity.
     harmless_loss: float = 0.04
+    # It cannot decide on a barrier, so there it gives way in any case before the default limit ends the run.
+    barrier_patience: int = 60
     # With a feature size: the projection's sharpness, and the iterations of each but the last. At 1 the
     # filter alone acts, so a material can appear where the start has none.
     sharpnesses: tuple[float, ...] = (1, 2, 4, 8, 16)
