@@ -2,12 +2,16 @@
 
 import argparse
 import atexit
+import errno
 import gc
 import importlib
 import logging
 import os
+import signal
 import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TextIO
 
 from foamopt.errors import FoamoptError
 from foamopt.signals import interruptible
@@ -49,8 +53,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             given = _parser(next(iter(arguments), "")).parse_args(arguments)
             given.action(given)
     except FoamoptError as error:
-        print(f"foamopt: error: {error}", file=sys.stderr)
+        _write(sys.stderr, f"foamopt: error: {error}\n")
         return error.exit_code
+    except BrokenPipeError:  # of a command whose result is what it prints
+        return 128 + signal.SIGPIPE
+    finally:
+        _write(sys.stdout, "")  # or Python would complain of the rest as it ends
     return 0
 
 
@@ -74,10 +82,21 @@ class _Lines(logging.Handler):
         warns = record.levelno >= logging.WARNING
         prefix = "foamopt: warning: " if warns else ""
         try:
-            print(prefix + record.getMessage(), file=sys.stderr if warns else sys.stdout, flush=True)
+            _write(sys.stderr if warns else sys.stdout, f"{prefix}{record.getMessage()}\n")
         except (OSError, UnicodeError):
-            # A closed terminal or a full disk must not end a long run.
+            # A full disk must not end a long run.
             self.handleError(record)
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """Once the pipe or the terminal is closed, the command goes on without its output."""
+    try:
+        print(text, end="", file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _start_logging() -> None:
