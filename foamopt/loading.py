@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from foamopt.arguments import checked
 from foamopt.case import Case, read_case
 
 log = logging.getLogger("foamopt")
 
 
+@checked
 def load_case(
     folder: str | Path,
     overrides: Mapping[str, str] | Sequence[str] = (),
@@ -27,6 +30,19 @@ def load_case(
     from foamopt.foam.foam_dictionary import expand_text
 
     return read_case(folder, overrides, openfoam=expand_text, flow_only=flow_only)
+
+
+@checked
+def make_case(
+    materials: Mapping[str, Any], flow: Mapping[str, Any], optimisation: Mapping[str, Any] | None = None
+) -> Case:
+    """Make a case from the entries of materialProperties, flowDict and optimisationDict, and check it.
+
+    `materials` may also be the materials alone, by name. The case's folder is a temporary one.
+    """
+    from foamopt.case.from_entries import case_from_entries
+
+    return case_from_entries(materials, flow, optimisation)
 
 
 def open_case(case: Case | str | Path, *, flow_only: bool = False) -> Case:

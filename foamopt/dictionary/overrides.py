@@ -9,6 +9,7 @@ from pathlib import Path
 
 from foamopt.dictionary.tokens import Source, Token
 from foamopt.dictionary.tree import Dictionary, Entry, spelt
+from foamopt.dictionary.writing import as_text
 from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Report, Where, nearest, shorten, suggest
 
@@ -28,9 +29,12 @@ def read_overrides(
     given: Mapping[str, str] | Sequence[str], dictionaries: Sequence[str], report: Report
 ) -> list[Override]:
     if isinstance(given, Mapping):
-        given = [f"{path}={_as_text(value)}" for path, value in given.items()]
+        values, given = given, []
+        for path, value in values.items():
+            with report.part(Where(f"--set {shorten(str(path))}")):
+                given.append(f"{path}={as_text(value)}")
     overrides = []
-    for text in [given] if isinstance(given, str) else given:
+    for text in [given] if isinstance(given, str) else map(str, given):
         path, _, value = text.partition("=")
         # A name that has a dot in it stands in quotes.
         parts = re.split(r'[./](?=(?:[^"]*"[^"]*")*[^"]*$)', re.sub(r"^(system|constant)/", "", path.strip()))
@@ -68,15 +72,3 @@ def _check_spelling(name: str, scope: Dictionary) -> None:
     if close and close.rstrip("0123456789") != name.rstrip("0123456789"):
         whole = ".".join([*scope.path, name])
         raise Invalid(f"did you mean '{close}'? To add '{name}', set it whole: {whole}={{ ... }}")
-
-
-def _as_text(value: object) -> str:
-    """From Python, a value may also be a number, a truth value, a list or a dictionary."""
-    match value:
-        case bool():
-            return "on" if value else "off"
-        case list() | tuple():
-            return "(" + " ".join(map(_as_text, value)) + ")"
-        case Mapping():
-            return "{ " + " ".join(f"{key} {_as_text(item)};" for key, item in value.items()) + " }"
-    return str(value)
