@@ -4,10 +4,11 @@ import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from foamopt.arguments import checked
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase, Material
 from foamopt.cluster.allocation import available_cores, available_memory, usable_cores
@@ -17,12 +18,13 @@ from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter, warn_o
 from foamopt.foam.decomposition import takes_ranks
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
-from foamopt.foam.rendered import claim
+from foamopt.foam.tenancy import Tenancy
+from foamopt.loading import open_case
 from foamopt.results.case_record import cost_names
 from foamopt.results.flow import CellState, Curves, FinalState, Flow
+from foamopt.results.given_design import AnyDesign, on_solved_part
 from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.side_by_side import side_by_side
-from foamopt.storage.files import storage_errors
 
 log = logging.getLogger("foamopt")
 
@@ -66,20 +68,20 @@ class Evaluator:
     """Renders and meshes a case in `folder`/openfoam, which it replaces, and solves designs there.
 
     Densities live on `space`. Values and gradients are for the whole domain, in the case's units.
-    With `cores=None` it uses what a command does without `--np`.
+    With `cores=None` it uses what a command does without `--np`. Leaving its `with` block closes it.
     """
 
-    def __init__(self, case: Case, folder: str | Path, *, cores: int | None = 1) -> None:
-        toolchain = build()
+    @checked
+    def __init__(self, case: Case | str | Path, folder: str | Path, *, cores: int | None = 1) -> None:
+        case = case if isinstance(case, Case) else open_case(case)
+        given, toolchain = available_cores(cores), build()
         root = Path(folder).resolve() / "openfoam"
-        with storage_errors(root):
-            claim(root)
+        self._tenancy = Tenancy(root)
 
         self.case, self.cores = case, cores
         self.openfoam_version = toolchain.version
         self.solves = 0
         self._workers = min(usable_cores(cores), len(case.load_cases))
-        given = available_cores(cores)
         cores_each = max(given // self._workers, 1)
         self._on_disk: Evaluation | None = None
 
@@ -98,6 +100,12 @@ class Evaluator:
                 self.cells,
             )
         self._workers = _within_memory(self._workers, self.cells)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     @property
     def timings(self) -> dict[str, float]:
@@ -124,13 +132,16 @@ class Evaluator:
             wedges=[name for name, kind in mesh.patch_types.items() if kind == "wedge"],
         )
 
-    def evaluate(self, density: Floats | None = None, steps: Steps | None = None) -> Evaluation:
+    @checked
+    def evaluate(self, density: AnyDesign | None = None, steps: Steps | None = None) -> Evaluation:
         """The functions' values. With the `steps` of an earlier evaluation they are smooth in the density.
 
         Phases that cannot change any function are left out.
         """
         if self.case.optimisation is None:
             raise CaseError("system/optimisationDict: is missing. Add it, with an objective.")
+        if steps is not None and not all(np.ndim(steps.get(one.flow.name, ())) == 2 for one in self._cases):
+            raise InputError("steps: has not the time steps of each load case; give an Evaluation's `steps`.")
         density = self._begin(density)
 
         def solve(flow_case: FlowCase) -> Solution:
@@ -140,6 +151,7 @@ class Evaluator:
         self._on_disk = self._gather(density, self._each(solve, self._cases), steps)
         return self._on_disk
 
+    @checked
     def gradients(self, evaluation: Evaluation) -> dict[str, Floats]:
         """The derivative of each of the evaluation's values by its density; 0 in fixed cells."""
         self._recall(evaluation)
@@ -150,6 +162,7 @@ class Evaluator:
 
         return self._combine(self._each(differentiate, self._cases), evaluation.values)
 
+    @checked
     def cell_worths(self, evaluation: Evaluation) -> dict[str, tuple[Floats, Floats]]:
         """For each value: the mesh cells' centres, and its derivative by the amount of material in each."""
         self._recall(evaluation)
@@ -171,6 +184,7 @@ class Evaluator:
         centres = self._cases[0].mesh.centres[orders[0]]
         return {name: (centres, worth) for name, worth in self._combine(each, evaluation.values).items()}
 
+    @checked
     def shifted_values(self, evaluation: Evaluation, direction: Floats) -> dict[str, float]:
         """With each cell of an own mesh taking the material of its corner in this direction."""
         density = evaluation.density
@@ -183,7 +197,8 @@ class Evaluator:
         )
         return self._gather(density, solutions, evaluation.steps).values
 
-    def simulate(self, density: Floats | None = None) -> Evaluation:
+    @checked
+    def simulate(self, density: AnyDesign | None = None) -> Evaluation:
         """Solve every phase, and leave the design and the state as OpenFOAM fields."""
         density = self._begin(density)
         results = self._each(lambda each: each.simulate(_on_mesh(each, density)), self._cases)
@@ -192,13 +207,16 @@ class Evaluator:
             warn_of_standing_ponds(solution)
             if density is None:
                 warn_of_hidden_layers(flow_case.flow, flow_case.folder)
-        states = {
-            flow_case.flow.name: self._final_state(flow_case, solution.flow, fields)
-            for flow_case, (solution, fields) in zip(self._cases, results, strict=True)
-        }
+        with self._tenancy.working():
+            states = {
+                flow_case.flow.name: self._final_state(flow_case, solution.flow, fields)
+                for flow_case, (solution, fields) in zip(self._cases, results, strict=True)
+            }
+            curves = read_curves(self.case, self._cases[0].folder)
         solved = self._gather(density, [solution for solution, _ in results], None)
-        return replace(solved, states=states, curves=read_curves(self.case, self._cases[0].folder))
+        return replace(solved, states=states, curves=curves)
 
+    @checked
     def trace(self, materials: tuple[Material, ...], steps: Steps | None = None) -> Evaluation:
         """The layout's flows through every phase, with other properties for the case's materials."""
         self._begin(None)
@@ -226,20 +244,14 @@ class Evaluator:
         volumes = flow_case.mesh.volumes * 2 ** len(self.case.domain.symmetry)
         return dict.fromkeys(names, np.outer(volumes, [prices[name] for name in self.space.materials]))
 
-    def _begin(self, density: Floats | None) -> Floats | None:
+    def _begin(self, density: AnyDesign | None) -> Floats | None:
         self._on_disk = None
         self.solves += 1
-        if density is None:
-            return None
-        density = np.asarray(density, dtype=float)
-        if density.shape != self.space.layout.shape:
-            raise InputError(f"A density needs the shape {self.space.layout.shape}, not {density.shape}.")
-        if not (density.min() > -1e-6 and np.abs(density.sum(axis=-1) - 1).max() < 1e-6):
-            raise InputError("The densities in each cell must be 0 or more, and sum to 1.")
-        return np.maximum(density, 0)
+        return None if density is None else on_solved_part(density, self.case, self.space)
 
     def _each(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-        return side_by_side(work, items, self._workers)
+        with self._tenancy.working():
+            return side_by_side(work, items, self._workers)
 
     def _combine(
         self, by_load_case: list[dict[str, _Value]], values: Mapping[str, float]

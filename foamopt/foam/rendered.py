@@ -59,16 +59,21 @@ def _keep_changes(root: Path) -> None:
     )
 
 
-def claim(root: Path) -> None:
-    """Empty the folder, if it is foamopt's."""
+def mark_of(root: Path) -> Path:
+    """Make the folder, unless it is somebody else's, and return the file that marks it as foamopt's."""
     mark = root / _MARK
     if root.exists() and not mark.exists() and (root.is_file() or any(root.iterdir())):
         raise InputError(f"{root} was not written by foamopt, which would replace it. Choose another folder.")
     root.mkdir(parents=True, exist_ok=True)
     mark.touch()
+    return mark
+
+
+def claim(root: Path) -> None:
+    """Empty a folder that has the mark."""
     _keep_changes(root)
     # The mark stays throughout, so that a run killed here can still claim the folder.
-    for path in set(root.iterdir()) - {mark}:
+    for path in set(root.iterdir()) - {root / _MARK}:
         if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path)
         else:

@@ -2,6 +2,7 @@
 
 import fcntl
 import logging
+from contextlib import suppress
 from typing import IO, Any
 
 _log = logging.getLogger("foamopt")
@@ -22,3 +23,9 @@ def lock(file: IO[Any], *, wait: bool) -> bool:
         )
         return False
     return True
+
+
+def unlock(file: IO[Any]) -> None:
+    """Closing the file is not enough while a child that has just been forked has it open too."""
+    with suppress(OSError):
+        fcntl.flock(file, fcntl.LOCK_UN)
