@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from foamopt.errors import CaseError, FoamoptError, SolverError
+from foamopt.errors import CaseError, FoamoptError, InputError, SolverError
 from foamopt.version import __version__
 
 if TYPE_CHECKING:
@@ -22,13 +22,15 @@ if TYPE_CHECKING:
     from foamopt.commands.verify import verify
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
-    from foamopt.loading import load_case
+    from foamopt.loading import load_case, make_case
+    from foamopt.results.design_file import Design
     from foamopt.results.stored import Results, load_results
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _MODULES = {
     "BatchJob": "cluster.job",
     "Case": "case",
+    "Design": "results.design_file",
     "Evaluation": "evaluator",
     "Evaluator": "evaluator",
     "Results": "results.stored",
@@ -39,6 +41,7 @@ _MODULES = {
     "fit": "commands.fit.command",
     "load_case": "loading",
     "load_results": "results.stored",
+    "make_case": "loading",
     "new": "commands.new",
     "run": "commands.run.command",
     "simulate": "commands.simulate",
@@ -52,9 +55,11 @@ __all__ = [
     "BatchJob",
     "Case",
     "CaseError",
+    "Design",
     "Evaluation",
     "Evaluator",
     "FoamoptError",
+    "InputError",
     "Results",
     "SolverError",
     "__version__",
@@ -65,6 +70,7 @@ __all__ = [
     "fit",
     "load_case",
     "load_results",
+    "make_case",
     "new",
     "run",
     "simulate",

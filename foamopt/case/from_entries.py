@@ -51,6 +51,7 @@ def _text(name: str, entries: Mapping[Any, Any]) -> str:
 
 
 def _by_argument(messages: Iterable[str]) -> tuple[str, ...]:
+    messages = (one.replace("its path from the case's folder", "it as a pathlib.Path") for one in messages)
     return tuple(_PLACE.sub(lambda place: _ARGUMENTS[place[1]], message) for message in messages)
 
 

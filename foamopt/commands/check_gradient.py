@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from foamopt.arguments import checked
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase
 from foamopt.design.space import DesignSpace
@@ -31,6 +32,7 @@ _NOISE = 1e-4
 
 
 @keeping_warnings()
+@checked
 def check_gradient(
     case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None, seed: int = 0
 ) -> Results:

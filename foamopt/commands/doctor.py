@@ -15,6 +15,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Literal
 
+from foamopt.arguments import checked
 from foamopt.cluster.allocation import current_allocation, spans_nodes
 from foamopt.errors import CaseError, FoamoptError, Interrupted, OptimiserError, PrerequisiteError
 from foamopt.foam import klu, mpi
@@ -39,6 +40,7 @@ class Finding:
         return f"{self.state:<8} {self.subject:<12} {self.detail}"
 
 
+@checked
 def doctor(*, optimisers: bool = False) -> list[Finding]:
     """Examine everything that foamopt needs or can use.
 

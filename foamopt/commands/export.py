@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from foamopt.arguments import checked
 from foamopt.arrays import Floats, Indices
 from foamopt.case import Case
 from foamopt.case.model import METRES
@@ -32,6 +33,7 @@ _CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1
 _Solid = tuple[str, tuple[Floats, Indices], float]  # a material, its points and triangles, and its volume
 
 
+@checked
 def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str | None = None) -> list[Path]:
     """Write <material>.stl and design.vtu beside the results, in `unit` or else the case's unit of length."""
     if unit not in (None, *METRES):

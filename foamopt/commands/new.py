@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from foamopt.arguments import checked
 from foamopt.case import read_case
 from foamopt.case.model import LoadCase
 from foamopt.errors import CaseError, InputError, StorageError
@@ -27,6 +28,7 @@ def bundled_cases() -> list[str]:
     return sorted(path.parents[1].name for path in BUNDLED_CASES.glob("*/system/flowDict"))
 
 
+@checked
 def new(folder: str | Path, source: str | Path = "three_material") -> Path:
     """Make a case in a new or empty folder, from a bundled case or from the folder of a HYDRUS-1D project."""
     folder = Path(folder)

@@ -11,6 +11,7 @@ import numpy as np
 
 from foamopt.accuracy.adaptation import announce_series
 from foamopt.accuracy.single import refine_for
+from foamopt.arguments import checked
 from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.design.space import DesignSpace
@@ -30,6 +31,7 @@ log = logging.getLogger("foamopt")
 
 
 @keeping_warnings()
+@checked
 def simulate(
     case: Case | str | Path,
     *,

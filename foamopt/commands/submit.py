@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from foamopt.arguments import checked
 from foamopt.cluster.job import BatchJob, job_script
 from foamopt.cluster.queue import require_slurm, sbatch, warn_if_not_shared
 from foamopt.cluster.schedulers import SCHEDULERS
@@ -36,6 +37,7 @@ class Submission:
     job_id: str | None  # None if nothing was submitted
 
 
+@checked
 def submit(
     case: str | Path,
     job: BatchJob | None = None,

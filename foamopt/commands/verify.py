@@ -12,6 +12,7 @@ from pathlib import Path
 from foamopt.accuracy.discretisation import Discretisation, with_finer_steps, with_numerics, with_series
 from foamopt.accuracy.doubts import scatter, with_moved
 from foamopt.accuracy.samples import MESH, TIME, Sample, Samples, difference
+from foamopt.arguments import checked
 from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import Numerics
@@ -52,6 +53,7 @@ class _Variant:
 
 @keeping_warnings()
 @ending_applications()
+@checked
 def verify(
     case: Case | str | Path, *, out: str | Path | None = None, cores: int | None = None
 ) -> Verification:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from foamopt.arguments import checked
 from foamopt.errors import InputError
 from foamopt.results.design_file import DESIGN, Design, load_design
 from foamopt.results.flow_file import Simulation, load_simulation
@@ -28,6 +29,7 @@ class Results:
         return load_simulation(self.folder, name)
 
 
+@checked
 def load_results(folder: str | Path) -> Results:
     """Open a results folder, such as CASE/results/run."""
     path = Path(folder) / SUMMARY

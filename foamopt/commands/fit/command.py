@@ -4,6 +4,7 @@ import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from foamopt.arguments import checked
 from foamopt.case import Case
 from foamopt.case.fit import read_fit
 from foamopt.case.model import METRES, SECONDS
@@ -26,6 +27,7 @@ log = logging.getLogger("foamopt")
 
 
 @keeping_warnings()
+@checked
 def fit(
     source: Case | str | Path,
     *,

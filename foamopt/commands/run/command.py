@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from foamopt.accuracy.adaptation import announce_series
+from foamopt.arguments import checked
 from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import MODEL, Optimisation
@@ -48,6 +49,7 @@ _FINAL_FILES = (SUMMARY, "flow.npz", "flow.csv")
 
 @keeping_warnings()
 @ending_applications()
+@checked
 def run(
     case: Case | str | Path,
     *,

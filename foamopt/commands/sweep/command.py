@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from foamopt.arguments import checked
 from foamopt.cluster.allocation import available_cores, local_cores
 from foamopt.cluster.job import BatchJob, job_script
 from foamopt.cluster.queue import require_slurm, sbatch, warn_if_not_shared
@@ -28,6 +29,7 @@ from foamopt.storage.locks import lock
 log = logging.getLogger("foamopt")
 
 
+@checked
 def sweep(
     case: str | Path,
     vary: Mapping[str, Sequence[object]] | Sequence[str],
