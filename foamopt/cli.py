@@ -90,8 +90,9 @@ class _Lines(logging.Handler):
 
 def _write(stream: TextIO, text: str) -> None:
     """Once the pipe or the terminal is closed, the command goes on without its output."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"  # it may lack a chart's blocks
     try:
-        print(text, end="", file=stream, flush=True)
+        print(text.encode(encoding, "replace").decode(encoding), end="", file=stream, flush=True)
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EIO):
             raise
