@@ -9,6 +9,7 @@ dependencies:
   - make
   - mpich
   - openfoam=2412
+  - openpyxl>=3.1
   - pip
   - pyoptsparse>=2.13
   - python>=3.11

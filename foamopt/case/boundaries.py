@@ -14,6 +14,7 @@ from foamopt.case.sections import Record
 from foamopt.case.series import read_series
 from foamopt.case.weather import read_weather
 from foamopt.reading.problems import Invalid
+from foamopt.tables.quantities import FLUX, HEAD
 
 if TYPE_CHECKING:
     from foamopt.arrays import Floats
@@ -33,9 +34,8 @@ def read_boundary(
         driest = _DRIEST / (context.units or Units()).metres
         boundary = Boundary(patch, "flux", read_weather(record, calendar, context), area="plan")
         return _limited(boundary, record, driest if record["minHead"] is None else record["minHead"])
-    boundary = replace(
-        boundary, value=read_series(record, "value", boundary.type != "flux", calendar, context)
-    )
+    quantity = FLUX if boundary.type == "flux" else HEAD
+    boundary = replace(boundary, value=read_series(record, "value", quantity, calendar, context))
     if boundary.type == "waterLevel":
         return replace(boundary, above=record["above"])
     if boundary.type == "flux":

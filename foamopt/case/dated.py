@@ -1,25 +1,26 @@
 """The part of a dated table that a phase uses."""
 
 import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from foamopt.case.kinds import Context
 from foamopt.case.sections import Record
-from foamopt.case.tables import noting
-from foamopt.reading import limits
+from foamopt.case.tables import column_of, once
 from foamopt.reading.problems import Invalid, Reported
-from foamopt.tables.columns import in_unit, unit_of
-from foamopt.tables.dates import read_date, read_dates, show_date
-from foamopt.tables.gaps import filled, usual_interval
-from foamopt.tables.numbers import describe_cell, flags_among, read_numbers
-from foamopt.tables.services import failed_rows, service_of
+from foamopt.tables.columns import Column, Request
+from foamopt.tables.dated import DatedColumn
+from foamopt.tables.dates import read_date, show_date
+from foamopt.tables.readings import Used
+from foamopt.tables.services import service_of
 from foamopt.tables.sheet import Sheet
-from foamopt.tables.units import Wanted, factor
+from foamopt.tables.stamps import Stamps, read_stamps
+from foamopt.tables.timeline import Timeline, timeline_of
+from foamopt.tables.units import DAY, show_duration
+from foamopt.tables.weather import beyond_nature, warn_if_unlikely
 
-_FILLS = "gaps zero, gaps previous or gaps interpolate"
+_OUTAGE = 10  # times the median interval, among uneven ones
 
 
 @dataclass
@@ -28,148 +29,159 @@ class Calendar:
 
     duration: float
     start: float | None = None  # in seconds; where the last phase ended, until a table fixes it
+    zone: float | None = None  # of that start, if it is known
     is_fixed: bool = False
 
 
-def fill_gaps(
-    sheet: Sheet,
-    column: int,
-    times: list[float],
-    values: list[float],
-    rows: Sequence[int | None],
-    method: str,
-    context: Context,
-    dates: Sequence[float] = (),
-) -> list[float]:
-    """`rows` has each value's row of the sheet, or None if that is missing."""
-    if not (gaps := [index for index, value in enumerate(values) if math.isnan(value)]):
-        return values
-    places = [show_date(dates[i]) if dates else f"line {sheet.lines[rows[i] or 0]}" for i in gaps[:8]]
-    listed = ", ".join(places) + (f" and {len(gaps) - 8} more" if len(gaps) > 8 else "")
-    if method != "refuse":
-        context.report.warn(sheet.where, f"{len(gaps)} missing values are filled by gaps {method}: {listed}")
-        return filled(times, values, method)
-    if (row := rows[gaps[0]]) is None:
-        row, found = next((one for one in rows[gaps[0] :] if one is not None), -1), "a row is missing"
-    else:
-        found = f"found {describe_cell(sheet.rows[row][column])}, which is a missing value"
-    raise sheet.fault(row, f"{found}; there is no value for {listed}. Fill that in, or add {_FILLS}")
+def stamps_of(sheet: Sheet, column: int, record: Record, context: Context) -> Stamps:
+    spelling = record["dateFormat"]
+    return once(context, (sheet, column, spelling), lambda: read_stamps(sheet, column, spelling))
 
 
 class Stretch:
-    """The rows from the phase's start to its end, with those that are missing."""
+    """The rows of some columns from the phase's start to its end, with those that are missing."""
 
     def __init__(
         self,
         sheet: Sheet,
-        column: int,
+        stamps: Stamps,
+        requests: Mapping[int, Request],
         record: Record,
         calendar: Calendar,
         context: Context,
         *,
         is_stepwise: bool,
     ) -> None:
-        if (units := context.units) is None:
-            raise Reported
-        if calendar.duration == math.inf:  # it was wrong
+        if (units := context.units) is None or calendar.duration == math.inf:  # they were wrong
             raise Reported
         if calendar.duration == 0:
             raise Invalid("a steady phase needs a constant value; use type flux with one number")
-        self._sheet, self._gaps, self._context, self._units = sheet, record["gaps"], context, units
-        dates = read_dates(sheet.date_cells(column), record["dateFormat"], sheet.fault)
-        order = list(range(len(dates)))[:: -1 if dates[0] > dates[-1] else 1]
-        dates = [dates[row] for row in order]
-        for index, (earlier, later) in enumerate(pairwise(dates), 1):
-            if later <= earlier:
-                message = f"{show_date(later)} does not come after {show_date(earlier)}"
-                raise sheet.fault(
-                    order[index], f"{message}; keep one station, with one row for each date, in order"
-                )
-
-        usual = usual_interval(dates)
-        last_interval = usual or (dates[-1] - dates[-2] if len(dates) > 1 else 86_400)
-        start = _fix_start(record, calendar, dates[0])
-        end, reach = start + calendar.duration * units.seconds, dates[-1] + is_stepwise * last_interval
-        if start < dates[0] or end > reach + 1e-9 * (end - start):
+        self._sheet, self._record, self._context, self._units = sheet, record, context, units
+        self._stamps, self._is_weather = stamps, record.values.get("type") == "weather"
+        self.columns = [
+            column_of(sheet, index, replace(request, interval=stamps.interval), context)
+            for index, request in requests.items()
+        ]
+        ends_after = self._ends_after() if is_stepwise else None
+        is_sparse = record["gaps"] == "zero" and not any(one.is_cumulative for one in self.columns)
+        self._timeline = timeline = once(
+            context,
+            (stamps, is_stepwise, ends_after, is_sparse),
+            lambda: timeline_of(stamps, is_stepwise=is_stepwise, ends_after=ends_after, is_sparse=is_sparse),
+        )
+        self._start = start = self._fix_start(calendar)
+        self._end = end = start + calendar.duration * units.seconds
+        if start < timeline.edges[0] or end > timeline.edges[-1] + 1e-9 * (end - start):
             raise sheet.fault(
-                order[0 if start < dates[0] else -1],
-                f"covers {show_date(dates[0])} to {show_date(dates[-1])}, but the phase lasts "
-                f"{calendar.duration:g} {units.time} from {show_date(start)}; change start or the duration",
+                stamps.rows[0 if start < timeline.edges[0] else -1],
+                f"covers {self._span()}, but the phase lasts {calendar.duration:g} {units.time} from "
+                f"{show_date(start)}; change start or the duration",
             )
-
-        self.dates, self._rows = dates, list[int | None](order)
-        if usual and len(dates) <= (count := round((dates[-1] - dates[0]) / usual)) <= 10 * limits.TABLE_ROWS:
-            rows = {round((date - dates[0]) / usual): row for date, row in zip(dates, order, strict=True)}
-            self.dates = [dates[0] + usual * index for index in range(count + 1)]
-            self._rows = [rows.get(index) for index in range(count + 1)]
-        lengths = [*(b - a for a, b in pairwise(self.dates)), last_interval]
-        used = slice(
-            bisect_right(self.dates, start) - 1, bisect_left(self.dates, end - 1e-3) + (not is_stepwise)
-        )
-        self.dates, self._rows = self.dates[used], self._rows[used]
+        self._used = used = timeline.between(start, end)
+        self._edges = timeline.edges[used.start : used.stop + is_stepwise]
+        self._lengths = [b - a for a, b in pairwise(self._edges)]
+        self.dates = timeline.edges[used]
         self.times = [(date - start) / units.seconds for date in self.dates]
-        self.lengths = [length / units.seconds for length in lengths[used]]
+        self._rows = _describe(timeline, ends_after)
+        context.report.note(sheet.where, f"{self._rows[0].lower()}{self._rows[1:-1]}")
+        if timeline.usual is None and len(stamps.dates) > 2 and record["gaps"] == "refuse":
+            self._check_uneven_rows()
 
-    @staticmethod
-    def holds_depths(sheet: Sheet, column: int, stated: str | None) -> bool:
-        """An amount for each row, as against a rate."""
-        unit = _unit(sheet, column, stated)
-        try:
-            return unit is not None and factor(unit, Wanted("mm")) is not None
-        except Invalid as problem:
-            raise sheet.header_fault(f"column '{sheet.label(column)}': {problem}") from None
+    def values(self, column: Column) -> list[float]:
+        """Return a column's values in the case's units, with depths as rates."""
+        context, timeline, seconds = self._context, self._timeline, self._units.seconds
+        dated = once(context, (column, timeline), lambda: self._prepare(column))
+        values = dated.values(self._used, self.times, self._record["gaps"], context.report)
+        if column.is_amount:
+            values = [depth / (length / seconds) for depth, length in zip(values, self._lengths, strict=True)]
+        means = values if timeline.is_stepwise else [(a + b) / 2 for a, b in pairwise(values)]
+        size = self._units.in_si((1, -1)) if column.quantity.powers == (1, -1) else None
+        if size:
+            self._check_depths(
+                column, [m * size * length for m, length in zip(means, self._lengths, strict=True)]
+            )
+        edges, unit = [self._start, *self._edges[1:-1], self._end], self._units.name(column.quantity.powers)
+        if means:
+            context.used.append(Used(column, self._rows, edges, list(means), unit, size))
+        return values
 
-    def column(
-        self, column: int, wanted: Wanted, stated: str | None, *, is_weather: bool = False
-    ) -> list[float]:
-        """Weather has a unit, and no value below 0."""
-        sheet, service, label = self._sheet, service_of(self._sheet), self._sheet.label(column)
-        if (unit := _unit(sheet, column, stated)) is None and (is_weather or service):
-            raise sheet.header_fault(f"column '{label}' has no known unit; add one, as in unit \"mm/d\"")
-        (numbers,) = read_numbers(sheet, [column], may_lack=[column])
-        codes = dict.fromkeys(flags_among(numbers, are_heads=wanted.is_head), math.nan)
-        codes |= service.codes if service else {}
-        values = [math.nan if row is None else codes.get(numbers[row], numbers[row]) for row in self._rows]
-        for row in (row for row, value in zip(self._rows, values, strict=True) if is_weather and value < 0):
-            message = f"'{sheet.rows[row or 0][column]}' in column '{label}' is below 0"
-            raise sheet.fault(row or 0, f"{message}; give amounts as positive, and leave a missing one empty")
-        values = fill_gaps(
-            sheet, column, self.times, values, self._rows, self._gaps, self._context, self.dates
+    def _prepare(self, column: Column) -> DatedColumn:
+        if "cumulative" not in self._record.entries:
+            warn_if_unlikely(column, self._stamps.interval, self._context.report)
+        return DatedColumn(column, self._timeline)
+
+    def _ends_after(self) -> float | None:
+        """Return how long after its stamp a row's interval ends, or None if the stamp starts it."""
+        service, stated, are_days = service_of(self._sheet), self._record["stamps"], self._stamps.are_days
+        is_usual = service.stamps_end == "always" or (service.stamps_end == "timed" and not are_days)
+        if stated == "end" or (is_usual and not stated):
+            return 3600 * service.read_at * are_days
+        if any(column.is_cumulative for column in self.columns):  # it cannot hold what is yet to fall
+            return DAY * are_days
+        return None
+
+    def _fix_start(self, calendar: Calendar) -> float:
+        """Return the phase's start by the table's clock."""
+        start, zone, own = calendar.start, calendar.zone, self._stamps.zone
+        if text := self._record["start"]:
+            try:
+                start, zone = read_date(text)
+            except Invalid as problem:
+                raise Invalid(str(problem), self._record.at("start")) from None
+            if zone is not None and own is None:
+                message = f"{self._sheet.where.file} names no zone, so its dates are taken to be in this one"
+                self._context.report.warn(self._record.at("start"), message)
+        if start is None:
+            start = self._timeline.edges[0]
+        elif zone is not None and own is not None:
+            start += own - zone
+        if not calendar.is_fixed:
+            calendar.start, calendar.zone, calendar.is_fixed = start, zone if own is None else own, True
+        return start
+
+    def _span(self) -> str:
+        edges, stamps = self._timeline.edges, self._timeline.stamps
+        if edges[0] == stamps[0]:
+            return f"{show_date(stamps[0])} to {show_date(stamps[-1])}"
+        return f"{show_date(edges[0])} to {show_date(edges[-1])}, as each stamp ends its interval"
+
+    def _check_uneven_rows(self) -> None:
+        """Refuse or warn of rows that keep no interval, as they may be those of the wet days alone."""
+        longest = max(self._lengths, default=0)
+        is_assumed = self._timeline.is_stepwise and "interpolation" not in self._record.entries
+        is_short = longest <= _OUTAGE * self._stamps.interval
+        if all(one.is_cumulative for one in self.columns) or (is_short and not is_assumed):
+            return
+        index = self._used.start + self._lengths.index(longest)
+        problem = self._sheet.fault(
+            self._timeline.rows[index] or 0,
+            f"the rows are unevenly spaced, and this one would last {show_duration(longest)}; add gaps zero "
+            "if the dry times are left out, or gaps previous if no row is missing",
         )
+        if self._is_weather and not all(one.is_amount for one in self.columns):
+            raise problem
+        self._context.report.warn(problem.where or self._sheet.where, str(problem))
 
-        if failed := set(failed_rows(sheet, column)):
-            days = [
-                show_date(date) for date, row in zip(self.dates, self._rows, strict=True) if row in failed
-            ]
-            for _ in days[:1]:
-                message = f"column '{label}' failed a quality check on {', '.join(days[:8])}"
-                self._context.report.warn(sheet.where, f"{message}; its values are used as they are")
-        note = noting(sheet, self._context)
-        if wanted.is_head or not self.holds_depths(sheet, column, stated):
-            return in_unit(sheet, column, values, unit, wanted, note)
-        depths = in_unit(sheet, column, values, unit, Wanted(self._units.length), note)
-        return [depth / length for depth, length in zip(depths, self.lengths, strict=True)]
-
-
-def _unit(sheet: Sheet, column: int, stated: str | None) -> str | None:
-    service = service_of(sheet)
-    if service and sheet.label(column) in (*service.rain, *service.evaporation):
-        is_extract = service.whole_numbers and any("." in cell for cell in sheet.cells(column))
-        if not is_extract and stated and factor(stated.removesuffix("/d"), Wanted(service.unit)) != 1:
-            message = f"is a {service.name} file, whose '{sheet.label(column)}' is in {service.unit}"
-            raise sheet.header_fault(f"{message}, but the entry unit says {stated}; remove that")
-        return stated if is_extract else service.unit
-    return unit_of(sheet, column, stated)
+    def _check_depths(self, column: Column, depths: list[float]) -> None:
+        """Refuse weather that cannot be. A flux or a plant in a laboratory can, and gets a warning."""
+        rows = self._timeline.rows[self._used][: len(depths)]
+        if self._is_weather and min(depths) < 0:
+            row = next(row for row, depth in zip(rows, depths, strict=True) if depth < 0) or 0
+            message = f"'{self._sheet.rows[row][column.index]}' in column {column.name} is below 0"
+            raise self._sheet.fault(
+                row, f"{message}; give amounts as positive, and leave a missing one empty"
+            )
+        if depths and (problem := beyond_nature(column, depths, self._lengths, rows)):
+            if self._is_weather:
+                raise problem
+            self._context.report.warn(problem.where or self._sheet.where, str(problem))
 
 
-def _fix_start(record: Record, calendar: Calendar, first_date: float) -> float:
-    if record["start"]:
-        try:
-            start = read_date(record["start"])
-        except Invalid as problem:
-            raise Invalid(str(problem), record.at("start")) from None
-    else:
-        start = first_date if calendar.start is None else calendar.start
-    if not calendar.is_fixed:
-        calendar.start, calendar.is_fixed = start, True
-    return start
+def _describe(timeline: Timeline, ends_after: float | None) -> str:
+    """Say what a row stands for."""
+    if not timeline.is_stepwise:
+        return "The rows are joined by straight lines."
+    span = f"the {show_duration(timeline.usual)}" if timeline.usual else "the time"
+    if ends_after is None:
+        return f"Each row holds for {span} from its date{'' if timeline.usual else ' to the next'}."
+    return f"Each row holds for {span} until {f'{ends_after / 3600:g}:00 on ' * bool(ends_after)}its date."

@@ -3,34 +3,30 @@
 import math
 from dataclasses import dataclass
 
-from foamopt.case.dimensions import NONE, Powers
 from foamopt.case.kinds import Columns, Context, File, MeshName, Name, Number, Table, Text
 from foamopt.case.model import Case, LoadCase, Material
 from foamopt.case.properties import kind_of, properties
 from foamopt.case.sections import Key, Record, Section, Typed
-from foamopt.case.tables import HEADS, TIMES, read_pairs
+from foamopt.case.tables import read_pairs
 from foamopt.dictionary.expand import expand
 from foamopt.dictionary.includes import Files
 from foamopt.errors import CaseError
 from foamopt.reading.problems import Invalid, Report, Where, suggest
 from foamopt.reading.text import is_file
 from foamopt.tables.curves import Rows, as_heads
-from foamopt.tables.units import Wanted
+from foamopt.tables.quantities import CONTENT, HEAD, TIME, VOLUME
 
 FIT = "system/fitDict"
 
 _MATERIAL, _PATCH, _PROBE = Key("material", Name(), None), Key("patch", MeshName()), Key("probe", Name())
-_POWERS: dict[str, Powers] = {
-    "head": (1, 0),
-    "waterContent": NONE,
-    "retention": NONE,
-}  # the others are volumes
+_QUANTITIES = {"head": HEAD, "waterContent": CONTENT, "retention": CONTENT}  # the others are volumes
 
 
 def _measurement(*keys: Key) -> Section:
     table = Key("values", Table(), None), Key("file", File(), None), Key("columns", Columns(2), None)
-    more = Key("unit", Text(), None), Key("sigma", Number(above=0), 1.0), Key("loadCase", Name(), None)
-    return Section((*keys, *table, *more), one_of=("values", "file"), needs_one=True)
+    meaning = Key("sheet", Text(), None), Key("unit", Text(), None)
+    more = Key("sigma", Number(above=0), 1.0), Key("loadCase", Name(), None)
+    return Section((*keys, *table, *meaning, *more), one_of=("values", "file"), needs_one=True)
 
 
 MEASUREMENT = Typed(
@@ -87,6 +83,7 @@ class FitProblem:
     parameters: tuple[Parameter, ...]
     measurements: tuple[Measurement, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def read_fit(case: Case) -> FitProblem:
@@ -103,6 +100,9 @@ def read_fit(case: Case) -> FitProblem:
         for name in record["parameters"].named:
             with report.part(record["parameters"].at(name)):
                 parameters.append(_parameter(name, record["parameters"][name], default, case))
+        for parameter in parameters:
+            with report.part(record["parameters"].at(parameter.name)):
+                _check_start(parameter, parameters, case)
         for name in record["measurements"].named:
             with report.part(record["measurements"].at(name)):
                 measurements.append(
@@ -112,7 +112,7 @@ def read_fit(case: Case) -> FitProblem:
             raise Invalid(f"has {len(parameters)} parameters but {count} measured values; fit fewer")
     if report.errors:
         raise CaseError(*report.errors)
-    return FitProblem(tuple(parameters), tuple(measurements), (*report.notes, *report.warnings))
+    return FitProblem(tuple(parameters), tuple(measurements), tuple(report.notes), tuple(report.warnings))
 
 
 def _material(name: str, case: Case) -> Material:
@@ -149,13 +149,27 @@ def _parameter(name: str, record: Record, default: str, case: Case) -> Parameter
     return Parameter(name, start, low, high, floor, material.name, entries)
 
 
+def _check_start(parameter: Parameter, parameters: list[Parameter], case: Case) -> None:
+    """Refuse a start that is in its own range, but together with the others makes no material."""
+    if not {"porosity", "residualWaterContent"} & set(parameter.entries):
+        return
+    own = (one for one in parameters if one.material == parameter.material)
+    starts = properties(_material(parameter.material, case))
+    starts |= {entry: one.start for one in own for entry in one.entries}
+    if starts["porosity"] <= starts["residualWaterContent"]:
+        raise Invalid(
+            f"the porosity would start at {starts['porosity']:g}, which is not above the residual water "
+            f"content, {starts['residualWaterContent']:g}; change the start"
+        )
+
+
 def _read_measurement(name: str, record: Record, default: str, case: Case, context: Context) -> Measurement:
     kind, units, flow = record["type"], case.units, _load_case(record, case)
-    powers = _POWERS.get(kind, (3, 0))
-    unit = units.name(powers).replace("³", "3")
+    quantity = _QUANTITIES.get(kind, VOLUME)
+    unit = units.name(quantity.powers).replace("³", "3")
     of = record.values.get("patch") or record.values.get("probe") or record.values.get("material") or default
     if kind == "retention":
-        table = read_pairs(record, "values", HEADS, (Wanted(units.length, True), Wanted("")), context)
+        table = read_pairs(record, "values", (HEAD, quantity), context)
         if _material(of, case).retention.type == "table":
             raise Invalid(f"the retention of {of} is a table, and has nothing to fit; remove this")
         heads = as_heads([head for head, _ in table.rows])
@@ -169,7 +183,7 @@ def _read_measurement(name: str, record: Record, default: str, case: Case, conte
             unit,
         )
 
-    table = read_pairs(record, "values", TIMES, (Wanted(units.time), Wanted(unit, kind == "head")), context)
+    table = read_pairs(record, "values", (TIME, quantity), context)
     duration = sum(phase.duration for phase in flow.phases)
     for index, (time, _) in enumerate(table.rows):
         if not 0 <= time <= duration * (1 + 1e-9):

@@ -142,7 +142,7 @@ def read_flow(name: str, weight: float, record: Record, grid: Grid | None, conte
 def _next_calendar(last: Calendar, phase: Record, context: Context) -> Calendar:
     duration = phase.values.get("duration", math.inf)
     start = last.start and last.start + last.duration * (context.units or Units()).seconds
-    return Calendar(0.0 if duration == "steady" else duration, start)
+    return Calendar(0.0 if duration == "steady" else duration, start, last.zone)
 
 
 def _check_gravity(boundary: Boundary, gravity: bool, load_case: str) -> None:

@@ -19,6 +19,7 @@ from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Report, nearest, shorten, show, suggest
 from foamopt.reading.text import is_file
 from foamopt.tables.curves import Rows
+from foamopt.tables.readings import Used
 
 _ON = ("on", "yes", "true", "y", "t", "1")
 _OFF = ("off", "no", "false", "n", "f", "none", "0")
@@ -31,8 +32,9 @@ class Context:
     units: Units | None = None  # unknown if the entry `units` is wrong
     openfoam: OpenFoam | None = None  # None unless the case may run code
     g: Vector | None = None  # from constant/g
-    sheets: dict[Any, Any] = field(default_factory=dict)  # the CSV files that have been read
+    sheets: dict[Any, Any] = field(default_factory=dict)  # the files that have been read, and work on them
     tables: dict[str, str] = field(default_factory=dict)  # a checksum of the numbers taken from each
+    used: list[Used] = field(default_factory=list)  # what the phases take of their series
 
 
 class Kind(ABC):
@@ -313,7 +315,7 @@ class Varying(Kind):
                 return float(value)
             case [list() as rows] | ["table", list() as rows]:
                 return _rows(rows)
-            case [str() as name] if name.lower().endswith(".csv"):
+            case [str() as name] if name.lower().endswith((".csv", ".xlsx")):
                 return File().read(entry, context)
         raise expected('a number, table ((time value) ...) or "file.csv"', entry)
 

@@ -32,6 +32,7 @@ from foamopt.reading import limits
 from foamopt.reading.problems import Invalid, Report, Where, nearest
 from foamopt.reading.text import is_file
 from foamopt.resources import BUNDLED_CASES
+from foamopt.tables.readings import readings_of
 
 MATERIALS, FLOW, OPTIMISATION = schema.DICTIONARIES
 
@@ -94,6 +95,8 @@ def read_case(
     assert context.units and subject.domain and subject.layout
     if context.tables:
         settings["tables"] = context.tables
+    for reading in (readings := readings_of(context.used)):
+        report.note(Where(reading.file), str(reading))
     return Case(
         folder=folder,
         units=context.units,
@@ -110,6 +113,7 @@ def read_case(
         model=MODEL,
         notes=tuple(report.notes),
         write_interval=interval,
+        readings=tuple(readings),
     )
 
 

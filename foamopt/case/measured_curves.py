@@ -1,26 +1,26 @@
 """A retention or conductivity law from a table, taken as it was measured."""
 
 import math
+from dataclasses import replace
 
 from foamopt.case.kinds import Context
 from foamopt.case.model import Coefficient, Law
 from foamopt.case.sections import Record
-from foamopt.case.tables import HEADS, Measurements, read_pairs
-from foamopt.reading.problems import Invalid, Reported
+from foamopt.case.tables import Measurements, read_pairs
+from foamopt.reading.problems import Invalid
 from foamopt.tables.curves import Rows, as_heads, is_monotone, monotone
-from foamopt.tables.units import Wanted
+from foamopt.tables.quantities import CONDUCTIVITY, CONTENT, HEAD, SHARE
 
 # As shares of the curve's range: how far a value may lie beyond its ends, and from the smoothed curve.
 _ROUNDING, _OVERSHOOT, _SCATTER = 2e-3, 0.05, 0.25
+# What a file's column is read as. A content's range is the material's, and is checked here.
+_QUANTITIES = {"absolute": CONDUCTIVITY, "waterContent": replace(CONTENT, beyond="")}
 
 
 def read_curve(law: Record, material: Record, context: Context) -> Law:
-    if (units := context.units) is None:
-        raise Reported
     quantity = law["quantity"]
     is_conductivity = quantity in ("relative", "absolute")
-    wanted = Wanted(units.length, is_head=True), Wanted(units.name((1, -1)) if quantity == "absolute" else "")
-    table = read_pairs(law, "values", HEADS, wanted, context)
+    table = read_pairs(law, "values", (HEAD, _QUANTITIES.get(quantity, SHARE)), context)
     dry, wet = _ends(quantity, material)
     rows = _rising(table, is_conductivity, context)
     for index, (_, value) in enumerate(table.rows):

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from foamopt.tables.readings import Reading
+
 Vector = tuple[float, float, float]
 Profile = str | tuple[tuple[float, float], ...]  # a formula in x, y and z, or rows of a rising z and a value
 
@@ -341,6 +343,7 @@ class Case:
     write_interval: float | None = None  # of the fields, in a simulation
     # The files that an own blockMeshDict projects onto, by their path in the rendered case.
     own_surfaces: Mapping[str, Path] = field(default_factory=dict)
+    readings: tuple[Reading, ...] = ()  # the series from files, as they were understood
 
     @property
     def has_own_mesh(self) -> bool:

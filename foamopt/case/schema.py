@@ -67,11 +67,14 @@ _TOLERANCE = Number(above=0, below=1)
 _HEAD = Number(LENGTH)
 _POINT = Numbers(Number(LENGTH))
 _ALPHA = Key("alpha", Number(PER_LENGTH, above=0))
-_CSV = (Key("file", File(), None), Key("columns", Columns(2), None), Key("unit", Text(), None))
+_SHEET, _UNIT = Key("sheet", Text(), None), Key("unit", Text(), None)
+_CSV = (Key("file", File(), None), _SHEET, Key("columns", Columns(2), None), _UNIT)
 _DATED = (
     Key("start", Text(), None),
     Key("dateFormat", Text(), None),
     Key("gaps", Choice(("refuse", "zero", "previous", "interpolate")), "refuse"),
+    Key("stamps", Choice(("start", "end")), None),
+    Key("cumulative", Switch(), None),
 )
 _INTERPOLATION = _field("interpolation", model.Series, "interpolation")
 
@@ -159,7 +162,8 @@ BOUNDARY = Typed(
             Key("rain", Columns(1), None),
             Key("evaporation", Columns(1), None),
             Key("date", Columns(1), None),
-            Key("unit", Text(), None),
+            _SHEET,
+            _UNIT,
             *_DATED,
             Key("maxHead", _HEAD, 0.0),
             Key("minHead", _HEAD, None),

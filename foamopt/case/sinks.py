@@ -11,6 +11,7 @@ from foamopt.case.model import Drain, Roots
 from foamopt.case.sections import Record
 from foamopt.case.series import read_series
 from foamopt.reading.problems import Invalid, show
+from foamopt.tables.quantities import TRANSPIRATION
 
 _DEW = 0.1  # of the largest transpiration: how far below 0 a computed series may dip
 
@@ -20,7 +21,7 @@ def read_roots(phase: Record, calendar: Calendar, grid: Grid | None, context: Co
         return None
     check_holds_volume(record, grid.domain if grid else None)
     _check_stress(record)
-    transpiration = read_series(record, "transpiration", False, calendar, context)
+    transpiration = read_series(record, "transpiration", TRANSPIRATION, calendar, context)
     if (least := min(transpiration.values)) < 0:
         where = record.at("file" if record["file"] else "transpiration")
         if least < -_DEW * max(transpiration.values):

@@ -2,29 +2,31 @@
 
 import hashlib
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from typing import TypeVar, cast
 
 from foamopt.case.kinds import Context
 from foamopt.case.sections import Record
-from foamopt.reading.problems import Invalid, Where
-from foamopt.reading.text import read_text
-from foamopt.tables.columns import Note, in_unit, two_columns, unit_of
+from foamopt.reading.problems import Invalid, Reported, Where, shorten
+from foamopt.tables.columns import Column, Request, read_column, two_columns
 from foamopt.tables.curves import Rows
-from foamopt.tables.numbers import flags_among, read_numbers
-from foamopt.tables.sheet import Choice, Sheet, read_sheet
-from foamopt.tables.units import Wanted
+from foamopt.tables.files import read_sheets
+from foamopt.tables.quantities import Quantity
+from foamopt.tables.sheet import Choice, Sheet
 
-TIMES, HEADS = r"(t|time|days?|hours?)\b", r"(h|head|pressure|psi|suction|tension|pF)\b"
+_Result = TypeVar("_Result")
+_OF_A_FILE = ("columns", "unit", "sheet", "start", "dateFormat", "gaps", "stamps", "cumulative")
 
 
 @dataclass(frozen=True)
 class Measurements:
     rows: Rows
     where: Where
-    lines: Sequence[int] = ()  # of the rows, in a CSV file
+    lines: Sequence[int] = ()  # of the rows, in a file
 
     def fault(self, index: int, message: str) -> Invalid:
         if self.lines:
@@ -33,53 +35,82 @@ class Measurements:
 
 
 def inline_table(record: Record, key: str) -> Measurements | None:
-    """None if it has a file."""
+    """Return the rows that the entry has itself, or None if it names a file."""
     if isinstance(given := record["file"] or record[key], str):
         return None
-    for entry in {"columns", "unit", "start", "dateFormat", "gaps"} & set(record.entries):
+    for entry in (entry for entry in _OF_A_FILE if entry in record.entries):
         raise Invalid("is for a CSV file; remove it", record.at(entry))
     return Measurements(given if isinstance(given, list) else [(0.0, given or 0.0)], record.at(key))
+
+
+def once(context: Context, key: Hashable, work: Callable[[], _Result]) -> _Result:
+    """Do a piece of work on a file for the first phase that needs it, and keep its result or its fault."""
+    if key not in context.sheets:
+        try:
+            context.sheets[key] = work()
+        except Invalid as problem:
+            context.sheets[key] = problem
+    if isinstance(result := context.sheets[key], Invalid):
+        raise result
+    return cast(_Result, result)
+
+
+@contextmanager
+def naming_entry(record: Record) -> Iterator[None]:
+    """Add the entry to the faults of a file, which is read once for all the entries that name it."""
+    try:
+        yield
+    except Invalid as problem:
+        if problem.where and not problem.where.entry:
+            raise Invalid(str(problem), problem.where._replace(entry=record.where.entry)) from None
+        raise
 
 
 def sheet_of(
     path: str, record: Record, columns: Sequence[Choice], context: Context, is_dated: bool = False
 ) -> Sheet:
-    source = context.files.source(Path(path))
-    key = (source.name, record.where.entry.rpartition("phases.")[2], tuple(columns), is_dated)
-    if key not in context.sheets:
-        where = Where(source.name, 0, record.where.entry)
-        context.sheets[key] = read_sheet(read_text(source.path), where, columns, is_dated=is_dated)
-    sheet: Sheet = context.sheets[key]
-    return sheet
+    def read() -> Sheet:
+        source = context.files.source(Path(path))
+        sheets = read_sheets(source.path, source.name, record["sheet"], columns, is_dated=is_dated)
+        if len(sheets) > 1:
+            message = (
+                f'has several sheets; add sheet "<name>", with one of: {shorten(", ".join(sheets), 400)}'
+            )
+            raise Invalid(message, Where(source.name))
+        return next(iter(sheets.values()))
+
+    return once(context, (path, record["sheet"], tuple(columns), is_dated), read)
 
 
-def noting(sheet: Sheet, context: Context) -> Note:
-    return lambda message: context.report.note(Where(sheet.where.file), message)
+def request_for(quantity: Quantity, unit: str | None, context: Context) -> Request:
+    if (units := context.units) is None:
+        raise Reported
+    return Request(quantity, units.length, units.time, unit)
 
 
-def keep_checksum(sheet: Sheet, columns: Sequence[Choice], rows: Rows, context: Context) -> None:
+def column_of(sheet: Sheet, index: int, request: Request, context: Context) -> Column:
+    return once(context, (sheet, index, request), lambda: read_column(sheet, index, request, context.report))
+
+
+def keep_checksum(
+    sheet: Sheet, columns: Sequence[Choice], rows: Iterable[tuple[float, float]], context: Context
+) -> None:
     name = f"{sheet.where.file} ({' '.join(map(str, columns))})" if columns else sheet.where.file
     context.tables[name] = hashlib.sha256(array("d", chain.from_iterable(rows))).hexdigest()
 
 
 def read_pairs(
-    record: Record, key: str, first_name: str, wanted: tuple[Wanted, Wanted], context: Context
+    record: Record, key: str, quantities: tuple[Quantity, Quantity], context: Context
 ) -> Measurements:
-    """Two columns without dates or gaps, as of a measured curve."""
+    """Read two columns without dates or gaps, as of a measured curve."""
     if table := inline_table(record, key):
         return table
-    sheet = sheet_of(record["file"] or record[key], record, record["columns"] or (), context)
-    columns = two_columns(sheet, record["columns"], first_name)
-    units = unit_of(sheet, columns[0]), unit_of(sheet, columns[1], record["unit"])
-    numbers = read_numbers(sheet, columns)
-    for values, unit in zip(numbers, wanted, strict=True):
-        for flag in flags_among(values, are_heads=unit.is_head):
-            raise sheet.fault(
-                values.index(flag), f"{flag:g} looks like a flag for a missing value; remove the row"
-            )
-    note = noting(sheet, context)
-    first, second = (
-        in_unit(sheet, *terms, note) for terms in zip(columns, numbers, units, wanted, strict=True)
-    )
+    with naming_entry(record):
+        sheet = sheet_of(record["file"] or record[key], record, record["columns"] or (), context)
+        indices = two_columns(sheet, record["columns"], quantities[0])
+        first, second = (
+            column_of(sheet, index, request_for(quantity, unit, context), context).values
+            for index, quantity, unit in zip(indices, quantities, (None, record["unit"]), strict=True)
+        )
     keep_checksum(sheet, record["columns"] or (), rows := list(zip(first, second, strict=True)), context)
-    return Measurements(rows, sheet.where, sheet.lines)
+    return Measurements(rows, sheet.where._replace(entry=record.where.entry), sheet.lines)

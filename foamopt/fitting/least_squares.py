@@ -44,17 +44,22 @@ class Fit:
             "indistinguishable": self.alike,
         }
 
-    def tell(self) -> None:
-        for name in self.at_bounds:
-            log.warning("%s has ended at its bound, %.6g, and has no standard error", name, self.values[name])
-        for group in self.alike:
-            if len(group) == 1:
-                log.warning("the data say nothing of %s; hold it fixed, or measure more", *group)
+    def tell(self, prefix: str = "") -> None:
+        """Warn of what the fit leaves open. The prefix names the sample."""
+        doubts = [
+            f"{name} has ended at its bound, {self.values[name]:.6g}, and has no standard error"
+            for name in self.at_bounds
+        ]
+        for *others, last in self.alike:
+            if others:
+                names = f"{', '.join(others)} and {last}"
+                doubts.append(f"the data cannot tell {names} apart; hold one fixed, or measure more")
             else:
-                names = f"{', '.join(group[:-1])} and {group[-1]}"
-                log.warning("the data cannot tell %s apart; hold one fixed, or measure more", names)
+                doubts.append(f"the data say nothing of {last}; hold it fixed, or measure more")
         if not self.converged:
-            log.warning("the fit has not converged; give starts nearer to the data")
+            doubts.append("the fit has not converged; give starts nearer to the data")
+        for doubt in doubts:
+            log.warning("%s%s", prefix, doubt)
 
 
 def solve(

@@ -42,6 +42,7 @@ class CaseRecord:
     identity: dict[str, Any]
     costs: list[str] = field(default_factory=list)  # the functions that have no unit
     units: dict[str, str] = field(default_factory=dict)  # of the others; a volume by default
+    readings: list[dict[str, Any]] = field(default_factory=list)  # the series from files, as understood
 
     def unit_of(self, name: str = "objective") -> str:
         name = name.partition(".")[0]
@@ -76,6 +77,7 @@ def save_case_record(folder: Path, case: Case, command: str) -> None:
         identity=identify(case),
         costs=cost_names(case),
         units=function_units(case),
+        readings=list(map(asdict, case.readings)),
     )
     write_whole(folder / CASE_RECORD, json.dumps({"format": _FORMAT, **asdict(record)}, indent=1) + "\n")
 

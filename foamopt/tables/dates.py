@@ -8,10 +8,11 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
 
 from foamopt.reading.problems import Invalid, shorten
+from foamopt.tables.units import DAY
 
 _CLOCK = (
     r"(?:[T ,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))? ?(?P<half>[AaPp][Mm])?"
-    r" ?(?:Z|UTC|GMT)?(?:(?P<east>[+-]\d\d):?(?P<east_minutes>\d\d)?)?)?"
+    r" ?(?P<utc>Z|UTC|GMT)?(?:(?P<east>[+-]\d\d):?(?P<east_minutes>\d\d)?)?)?"
 )
 _DIGITS = re.compile(r"(?P<day>\d{1,4}(?P<mark>[-/.]) ?\d\d?(?P=mark) ?\d{1,4})\.?" + _CLOCK)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -22,33 +23,66 @@ _WORDS = re.compile(
     re.IGNORECASE,
 )
 _COMPACT = re.compile(
-    r"(?P<day>(?:1[6-9]|2[0-2])\d\d[01]\d[0-3]\d)(?:T?(?P<hour>\d\d):?(?P<minute>\d\d)?(?P<second>\d\d)?)?"
+    r"(?P<day>(?:1[6-9]|2[0-2])\d\d[01]\d[0-3]\d)"
+    r"(?:[T ]?(?P<hour>\d\d):?(?P<minute>\d\d)?:?(?P<second>\d\d)?(?P<utc>Z)?)?"
 )
-_DAY = 86_400
+CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?(?:Z|[+-]\d\d:?\d\d)?", re.IGNORECASE)
+# The names of a date's parts where each has a column, the surest first: mm may also be the rain.
+_YEAR, _DAY_OF_YEAR = ("year", "yyyy", "yr", "jahr"), ("doy", "day of year", "yday", "jday", "julian day")
+_MONTH_AND_DAY = ("month", "mo", "mon", "monat", "mm"), ("day", "dy", "tag", "dd")
 
 Fault = Callable[[int, str], Invalid]
 
 
 def is_date(cell: str, *, compact: bool = False) -> bool:
-    """`compact` lets 20190131 pass, which could be a number."""
+    """Tell whether a cell is a date. `compact` lets 20190131 pass, which could be a number."""
     return bool(_DIGITS.fullmatch(cell) or _WORDS.fullmatch(cell) or (compact and _COMPACT.fullmatch(cell)))
 
 
 def show_date(seconds: float) -> str:
-    moment = datetime.min + timedelta(seconds=round(seconds) - _DAY)
+    moment = datetime.min + timedelta(seconds=round(seconds) - DAY)
     return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 
-def read_date(text: str) -> float:
-    return read_dates(
+def named_column(labels: Sequence[str], names: Sequence[str]) -> int | None:
+    """Return the column with the first of these names that there is."""
+    plain = [label.partition("(")[0].strip().lower().replace("_", " ") for label in labels]
+    return next((plain.index(name) for name in names if name in plain), None)
+
+
+def calendar_columns(labels: Sequence[str]) -> list[int]:
+    """Return the columns of the year, the month and the day, or of the year and its day, or none."""
+    for parts in ((_YEAR, *_MONTH_AND_DAY), (_YEAR, _DAY_OF_YEAR)):
+        found = [column for names in parts if (column := named_column(labels, names)) is not None]
+        if len(found) == len(parts):
+            return found
+    return []
+
+
+def read_date(text: str) -> tuple[float, float | None]:
+    """Return one date and its zone, as `read_dates` does."""
+    (moment,), zone = read_dates(
         [text], None, lambda _, message: Invalid(message.partition(";")[0] + "; write it as 2019-01-31")
-    )[0]
+    )
+    return moment, zone
 
 
-def read_dates(cells: Sequence[str], spelling: str | None, fault: Fault) -> list[float]:
-    """In seconds since the calendar began, by the clock of the first. `spelling` is as for strptime."""
+def read_dates(cells: Sequence[str], spelling: str | None, fault: Fault) -> tuple[list[float], float | None]:
+    """Return the seconds since the calendar began, by the clock of the first date, and that clock's zone.
+
+    The zone is in seconds east of Greenwich, or None if the dates name none. `spelling` is as for strptime.
+    """
     if spelling:
-        return [_as_spelt(index, cell, spelling, fault) for index, cell in enumerate(cells)]
+        dates = [_as_spelt(index, cell, spelling, fault) for index, cell in enumerate(cells)]
+    else:
+        dates = _as_found(cells, fault)
+    zone = dates[0][1]
+    for index in (index for index, (_, own) in enumerate(dates) if (own is None) != (zone is None)):
+        raise fault(index, "some dates name their zone and others do not; write them all alike")
+    return [moment - (own or 0) + (zone or 0) for moment, own in dates], zone
+
+
+def _as_found(cells: Sequence[str], fault: Fault) -> list[tuple[float, float | None]]:
     parts = [_DIGITS.fullmatch(cell) or _COMPACT.fullmatch(cell) or _WORDS.fullmatch(cell) for cell in cells]
     first_rows: dict[str, int] = {}
     for index, found in enumerate(parts):
@@ -63,44 +97,40 @@ def read_dates(cells: Sequence[str], spelling: str | None, fault: Fault) -> list
     days = {}
     for text, index in first_rows.items():
         try:
-            days[text] = _day(text, day_first).toordinal() * _DAY
+            days[text] = _day(text, day_first).toordinal() * DAY
         except (ValueError, OverflowError):
             raise fault(
                 index, f"'{shorten(cells[index])}' is not a day of the calendar; correct it"
             ) from None
 
-    @functools.cache
-    def clock(text: str) -> float | None:
-        return _seconds(_DIGITS.fullmatch("2000-01-01" + text) or _COMPACT.fullmatch("20000101" + text))
-
     moments = []
     for index, found in enumerate(filter(None, parts)):
-        if (seconds := clock(cells[index][found.end("day") :])) is None:
+        if (clock := _clock(cells[index][found.end("day") :], found.re is _COMPACT)) is None:
             raise fault(index, f"'{shorten(cells[index])}' has no time of day; correct it")
-        moments.append(days[found["day"]] + seconds)
-    east = _east(parts[0]) if parts and parts[0] else 0
-    return [moment + east for moment in moments] if east else moments
+        moments.append((days[found["day"]] + clock[0], clock[1]))
+    return moments
 
 
-def _as_spelt(index: int, cell: str, spelling: str, fault: Fault) -> float:
+def _as_spelt(index: int, cell: str, spelling: str, fault: Fault) -> tuple[float, float | None]:
     try:
-        moment = datetime.strptime(cell, spelling).replace(tzinfo=None)
+        moment = datetime.strptime(cell, spelling)
     except (ValueError, re.error):
         raise fault(
             index, f"'{shorten(cell)}' is not spelt as dateFormat \"{spelling}\" says; correct one"
         ) from None
-    return (moment - datetime.min).total_seconds() + _DAY
+    east = moment.utcoffset()
+    seconds = (moment.replace(tzinfo=None) - datetime.min).total_seconds() + DAY
+    return seconds, None if east is None else east.total_seconds()
 
 
 def _is_day_first(first_rows: dict[str, int], fault: Fault) -> bool:
-    """Of dates that end in the year. With dots the day comes first; else the column must show it."""
-    numbers = {text: re.findall(r"\d+", text) for text in first_rows if _DIGITS.fullmatch(text)}
-    unclear = {text: [*map(int, parts)] for text, parts in numbers.items() if len(parts[0]) < 4}
-    for text in (text for text in unclear if len(numbers[text][2]) < 4):
-        raise fault(
-            first_rows[text],
-            f"'{text}' is ambiguous, as its year is cut short; add dateFormat \"%d/%m/%y\" or the like",
-        )
+    """Tell the order of dates that end in the year. With dots the day comes first; else they must show it."""
+    ending = [text for text in first_rows if not text[:4].isdecimal()]
+    for text in (text for text in ending if not text[-4:].isdecimal()):
+        example = "%d/%m/%y" if _DIGITS.fullmatch(text) else "%d-%b-%y"
+        message = f"'{text}' is ambiguous, as its year is cut short"
+        raise fault(first_rows[text], f'{message}; add dateFormat "{example}" or the like')
+    unclear = {text: [*map(int, re.findall(r"\d+", text))] for text in ending if _DIGITS.fullmatch(text)}
     day_first, month_first = (any(parts[i] > 12 for parts in unclear.values()) for i in (0, 1))
     for text, (first, second, _) in unclear.items() if day_first == month_first else ():
         if day_first or (first != second and "." not in text):
@@ -124,19 +154,18 @@ def _day(text: str, day_first: bool) -> date:
     return date(third, second, first) if day_first else date(third, first, second)
 
 
-def _seconds(found: re.Match[str] | None) -> float | None:
-    """Since midnight at Greenwich, if it names a zone."""
+@functools.lru_cache(maxsize=2000)
+def _clock(text: str, is_compact: bool) -> tuple[float, float | None] | None:
+    """Return the seconds since midnight and the zone, of what follows a day. None if that is no time."""
+    found = _COMPACT.fullmatch(f"20000101{text}") if is_compact else _DIGITS.fullmatch(f"2000-01-01{text}")
     if found is None:
         return None
-    hour, minute, second = (float(found[part] or 0) for part in ("hour", "minute", "second"))
-    if half := found.groupdict().get("half"):
+    parts = found.groupdict()
+    hour, minute, second = (float(parts[name] or 0) for name in ("hour", "minute", "second"))
+    if half := parts.get("half"):
         hour = hour % 12 + 12 * (half.lower() == "pm")
-    seconds = 3600 * hour + 60 * minute + second
-    return seconds - _east(found) if seconds <= _DAY and minute < 60 and second < 61 else None
-
-
-def _east(found: re.Match[str]) -> float:
-    hours = found.groupdict().get("east")
-    return (
-        int(hours[0] + "1") * (3600 * int(hours[1:]) + 60 * int(found["east_minutes"] or 0)) if hours else 0
-    )
+    if (seconds := 3600 * hour + 60 * minute + second) > DAY or minute >= 60 or second >= 61:
+        return None
+    if east := parts.get("east"):
+        return seconds, int(east[0] + "1") * (3600 * int(east[1:]) + 60 * int(parts["east_minutes"] or 0))
+    return seconds, 0 if parts["utc"] else None

@@ -21,6 +21,7 @@ FORMS = {
     "spaces and decimal commas": SEMICOLONS.replace(";", " "),
     "comma and space": PLAIN.replace(",", ", "),
     "quoted decimal commas": '"t","q"\n"0","0,5"\n"0,25","-1,125"\n1,"2e-3"\n',
+    "a header on two lines": '"time\n(h)","rain\n(cm/h)"\n' + PLAIN,
     "empty rows": "\n,\n" + PLAIN.replace("\n", "\n\n , \n"),
     "empty columns": "".join(f";{line};;\n" for line in ["t;q", *SEMICOLONS.split()]),
     "a column of notes": PLAIN.replace("\n", ",gauge\n"),
@@ -217,3 +218,16 @@ def test_a_file_that_does_not_cover_its_phase_is_named(tmp_path):
     assert "rain.csv:2: phases.rain.boundary.inlet: ends at the time 0.1" in warnings("0,1\n0.1,2\n")
     assert "starts at the time 0.1" in warnings("0.1,1\n99,2\n")
     assert warnings("0,1\n99,2\n") == ""
+
+
+def test_rows_that_hold_until_their_time(tmp_path):
+    files = edited(FLOW, "value 0.5;", 'file "rain.csv"; stamps end;')
+    case = load(tmp_path, files | {"rain.csv": "t,q\n0.5,1\n1,2\n2,4\n"})
+    assert series(case) == [(0, 1), (0.5, 2), (1, 4)]
+    assert (case.readings[0].total, case.warnings) == ("55.0 mm of flux", ())
+
+
+def test_a_unit_in_a_title_is_not_passed_over_quietly(tmp_path):
+    case = load(tmp_path, FROM_FILE | {"rain.csv": "All rates are in mm/d\nt,q\n0,1\n2,3\n"})
+    assert "'mm/d' is not taken as its unit" in case.warnings[0]
+    assert case.readings[0].total == "40.0 mm of flux"

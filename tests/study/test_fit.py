@@ -1,12 +1,18 @@
 """Fits against published measurements, whose optima are known, and against noisy data of our own."""
 
+import re
+
 import numpy as np
+import openpyxl
 import pytest
 
 from benchmarks.experiments import MULTISTEP_OPTIMUM, ONE_STEP_OPTIMUM, multistep, one_step
 from benchmarks.writing import column, gardner, phase, soil, write_case
 from foamopt import CaseError, fit, load_case, simulate
+from foamopt.commands.fit.from_file import read_curves
 from foamopt.errors import InputError
+from foamopt.fitting.lab_sheet import Options
+from foamopt.tables.quantities import CONTENT
 
 # Seelow clay, UNSODA 2362, measured by Schindler et al. (1985).
 SUCTIONS = [0, 10, 30, 50, 100, 300, 500, 800, 1500, 3000, 5000, 8000, 15000]
@@ -65,6 +71,9 @@ def test_the_standard_errors_cover_the_truth(law, truth, curve, tmp_path):
         ("h,theta\n1,40\n10,30\n", r"lab.csv:2: .*\(%\)"),
         ("h,theta\n1,0.4\n10,0.3\n", "4 heads or more"),
         ("h,theta\n1,0.1\n10,0.2\n100,0.3\n900,0.4\n", "does not fall"),
+        ("h,gravimetric water content (%)\n1,28\n", "dry density"),
+        ("h,theta,K rel\n1,0.4,1\n", "is relative"),
+        ("pF,h (cm),theta\n1,10,0.4\n2,500,0.3\n", "hold the same quantity"),
         ("a,b,c\n1,0.4,0.4\n", "which column is which"),
     ],
 )
@@ -72,6 +81,83 @@ def test_a_bad_lab_sheet(text, words, tmp_path):
     (tmp_path / "lab.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         fit(tmp_path / "lab.csv")
+
+
+PF = np.linspace(0.2, 4.2, 9).tolist()
+# Carsel and Parrish's residual content, porosity, alpha and n.
+SOILS = {"sand": (0.045, 0.43, 0.145, 2.68), "loam": (0.078, 0.43, 0.036, 1.56)}
+
+
+def content(name, pf):
+    residual, porosity, alpha, n = SOILS[name]
+    return residual + (porosity - residual) * (1 + (alpha * 10**pf) ** n) ** (1 / n - 1)
+
+
+def save_workbook(path, sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return book
+
+
+def test_a_hyprop_workbook_gives_its_measurements_and_not_its_own_fit(tmp_path):
+    m, header = 1 - 1 / 1.56, ["pF [-]", "Water Content [Vol%]"]
+    se = [(content("loam", pf) - 0.078) / 0.352 for pf in PF]
+    log_k = [np.log10(24.96 * one**0.5 * (1 - (1 - one ** (1 / m)) ** m) ** 2) for one in se]
+    sheets = {
+        "Information": [["Density [g/cm3]:", 1.5]],
+        "Evaluation-Retention Θ(pF)": [header, *([pf, 100 * content("loam", pf)] for pf in PF)],
+        "Evaluation-Conductivity K(pF)": [["pF [-]", "log 10 K [cm/d]"], *zip(PF, log_k, strict=True)],
+        "Fitting-Retention Θ(pF)": [header, *([pf, 100 * content("sand", pf)] for pf in PF)],
+    }
+    save_workbook(tmp_path / "core.xlsx", sheets)
+    truth = {
+        "residualWaterContent": 0.078,
+        "porosity": 0.43,
+        "alpha": 0.036,
+        "n": 1.56,
+        "K0": 24.96,
+        "l": 0.5,
+    }
+    assert values(fit(tmp_path / "core.xlsx")) == pytest.approx(truth, rel=1e-4)
+
+
+def test_each_sample_gives_a_material(tmp_path):
+    rows = [f"{name * (pf == PF[0])},{pf},{10**pf:.4g},{content(name, pf)}" for name in SOILS for pf in PF]
+    (tmp_path / "lab.csv").write_text("\n".join(["Sample,pF,suction (cm),theta", *rows]))
+    results = fit(tmp_path / "lab.csv")
+    assert [values(results)[f"{name}.n"] for name in SOILS] == pytest.approx([2.68, 1.56], rel=1e-3)
+    assert re.findall(r"^\w+", results.summary["material"], re.MULTILINE) == list(SOILS)
+
+
+@pytest.mark.parametrize("layout", ["columns", "sheets", "pooled", "unnamed"])
+def test_other_layouts_of_samples(layout, tmp_path, caplog):
+    long = [[name, pf, content(name, pf)] for name in SOILS for pf in PF]
+    sheets = {
+        "columns": {
+            "a": [["pF", "theta sand", "theta loam"], *([pf, *(content(n, pf) for n in SOILS)] for pf in PF)]
+        },
+        "sheets": {name: [["pF", "theta"], *([pf, content(name, pf)] for pf in PF)] for name in SOILS},
+        "pooled": {"a": [["soil", "pF", "theta"], *long]},
+        "unnamed": {"a": [["texture", "pF", "theta"], *long]},
+    }[layout]
+    save_workbook(tmp_path / "lab.xlsx", sheets)
+    samples, _ = read_curves(
+        tmp_path / "lab.xlsx", None, Options(samples="off" if layout == "pooled" else None)
+    )
+    counts = {name.split()[-1] if name else "": len(one[CONTENT].values) for name, one in samples.items()}
+    assert counts == ({"sand": 9, "loam": 9} if layout in ("columns", "sheets") else {"": 18})
+    assert ("'texture' may tell samples apart" in caplog.text) == (layout == "unnamed")
+
+
+def test_a_cell_that_shows_per_cent_is_not_divided_twice(tmp_path):
+    book = save_workbook(tmp_path / "lab.xlsx", {"a": [["pF", "theta (%)"], [1, 0.43]]})
+    book["a"]["B2"].number_format = "0.0%"
+    book.save(tmp_path / "lab.xlsx")
+    assert read_curves(tmp_path / "lab.xlsx", None, Options())[0][""][CONTENT].values == pytest.approx([0.43])
 
 
 @pytest.mark.parametrize(
@@ -119,6 +205,7 @@ def test_what_the_data_cannot_tell_apart_is_named(tmp_path):
     [
         ("alpa { }", 9, "did you mean 'alpha'"),
         ("K0 { min 1; }", 9, "add a start"),
+        ("residualWaterContent { start 0.6; }", 9, "not above the residual water content"),
         ("K0 { }", 900, "outside"),
     ],
 )

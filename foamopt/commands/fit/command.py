@@ -13,6 +13,7 @@ from foamopt.commands.fit.from_file import fit_curves, read_curves
 from foamopt.commands.fit.outcome import OUTPUTS
 from foamopt.errors import InputError
 from foamopt.fitting.experiment import for_fitting
+from foamopt.fitting.lab_sheet import Options
 from foamopt.fitting.laws import LAWS
 from foamopt.job import job
 from foamopt.loading import open_case
@@ -37,20 +38,25 @@ def fit(
     conductivity: str | Path | None = None,
     out: str | Path | None = None,
     cores: int | None = None,
+    sheet: str | None = None,
+    samples: str | None = None,
 ) -> Results:
-    """`source` is a CSV file of retention data, or a case. The next four arguments are for a file."""
+    """Fit materials to a CSV file or a workbook of retention data, or to a case's experiment.
+
+    All arguments but `out` and `cores` are for a file.
+    """
     if isinstance(source, Case) or Path(source).is_dir():
-        if law or unit or time_unit or conductivity:
-            raise InputError(
-                "--law, --unit, --time-unit and --conductivity are for a CSV file; a case has its own"
-            )
+        if law or unit or time_unit or conductivity or sheet or samples:
+            flags = "--law, --unit, --time-unit, --conductivity, --sheet and --samples"
+            raise InputError(f"{flags} are for a CSV file; a case has its own")
         results = _fit_case(open_case(source, flow_only=True), out, cores)
     else:
         for given, known in ((law, LAWS), (unit, METRES), (time_unit, SECONDS)):
             if given and given not in known:
                 raise InputError(f"'{given}' is not known; use one of: {', '.join(known)}")
         path = Path(source)
-        data, units = read_curves(path, Path(conductivity) if conductivity else None, unit, time_unit)
+        options = Options(unit, time_unit, sheet, samples)
+        data, units = read_curves(path, Path(conductivity) if conductivity else None, options)
         with results_folder(path, "fit", out or path.with_name(f"{path.stem}-fit")) as folder:
             with storage_errors(folder):
                 for name in OUTPUTS:
@@ -68,18 +74,24 @@ def _fit_case(case: Case, out: str | Path | None, cores: int | None) -> Results:
     problem = read_fit(case)
     for note in problem.notes:
         log.info("%s", note)
+    for warning in problem.warnings:
+        log.warning("%s", warning)
     with job(for_fitting(case), "fit", out, cores, OUTPUTS) as current:
         return current.finish("completed", fit_experiment(current.evaluator, problem, current.folder))
 
 
 def add_options(options: ArgumentParser) -> None:
-    add_case_options(options, "a case with system/fitDict, or a CSV file of heads and water contents")
+    add_case_options(
+        options, "a case with system/fitDict, or a CSV or .xlsx file of heads and water contents"
+    )
     options.add_argument("--law", choices=LAWS, help="for a file; default: vanGenuchten")
     options.add_argument(
         "--unit", choices=METRES, help="the material's length, and the file's if it names none"
     )
     options.add_argument("--time-unit", choices=SECONDS, help="likewise for the time in K0")
     options.add_argument("--conductivity", type=Path, metavar="FILE", help="heads and conductivities")
+    options.add_argument("--sheet", metavar="NAME", help="of a workbook; default: all that hold curves")
+    options.add_argument("--samples", metavar="COLUMN", help="that names the samples, or off to pool them")
 
 
 def main(given: Namespace) -> None:
@@ -94,4 +106,6 @@ def main(given: Namespace) -> None:
         conductivity=given.conductivity,
         out=given.out,
         cores=given.np,
+        sheet=given.sheet,
+        samples=given.samples,
     )
