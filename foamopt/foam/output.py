@@ -93,10 +93,11 @@ def _read_probes(case: Case, flow: LoadCase, path: Path) -> dict[str, Floats]:
     if not path.exists():
         return {}
     heads, contents = np.loadtxt(path, ndmin=2).reshape(-1, len(flow.probes), 2).T
+    heads /= case.units.metres
     return {
         f"{quantity}.{name}": series[index]
         for index, name in enumerate(flow.probes)
-        for quantity, series in (("head", heads / case.units.metres), ("waterContent", contents))
+        for quantity, series in (("head", heads), ("waterContent", contents))
     }
 
 
