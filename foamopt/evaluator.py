@@ -18,6 +18,7 @@ from foamopt.foam.cautions import warn_of_hidden_layers, warn_of_limiter, warn_o
 from foamopt.foam.decomposition import takes_ranks
 from foamopt.foam.flow_case import FlowCase
 from foamopt.foam.output import Solution, read_curves
+from foamopt.foam.room import BYTES_PER_CELL as BYTES_PER_CELL
 from foamopt.foam.tenancy import Tenancy
 from foamopt.loading import open_case
 from foamopt.results.case_record import cost_names
@@ -27,8 +28,6 @@ from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.side_by_side import side_by_side
 
 log = logging.getLogger("foamopt")
-
-BYTES_PER_CELL = 2000  # of the mesher, the solvers and Python together
 
 Steps = Mapping[str, Floats]  # the time steps of each load case
 _Item = TypeVar("_Item")

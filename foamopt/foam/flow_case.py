@@ -28,6 +28,7 @@ from foamopt.foam.output import OUTPUT, Solution, read_solution
 from foamopt.foam.own_mesh import CONSTRAINT_TYPES
 from foamopt.foam.render import write_dictionary, write_materials, write_problem, write_settings
 from foamopt.foam.rendered import note_rendered
+from foamopt.foam.room import require_room_for_fields, require_room_for_mesh
 from foamopt.foam.start import write_start
 
 _FORWARD, _ADJOINT = "richardsFoam", "richardsAdjointFoam"
@@ -48,6 +49,7 @@ class FlowCase:
         self._case = case
         self._has_fields = False  # of later times, from the last solve
 
+        require_room_for_mesh(case, folder)
         with self._timed("mesh"):
             write_settings(case, flow, folder)
             self.mesh, self.flow = make_mesh(toolchain, case, flow, folder)
@@ -114,6 +116,8 @@ class FlowCase:
 
     def simulate(self, density: Floats) -> tuple[Solution, dict[str, Floats]]:
         """Solve every phase and leave a case for ParaView. Also returns the last fields, in SI units."""
+        self._remove_results([])  # the last simulation's fields make room
+        require_room_for_fields(self._case, self.flow, len(self.mesh.volumes), self.folder)
         solution = self._forward(density, ["-noTrajectory"])
         with self._timed("files"):
             times = _later_times(next(iter(self._parts)))
