@@ -2,16 +2,20 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from foamopt.reading.text import NUMBER
 from foamopt.results.requirements import broken
 from foamopt.storage.files import write_whole
 
 Row = dict[str, Any]
 
 FINISHED = ("completed", "converged", "stalled", "maxIterations", "maxTime", "infeasible")
+# Where the comma is the decimal mark, a spreadsheet starts a new cell after each semicolon.
+_FORMULA = re.compile(r"^(?=\s*[-=+@]|[\t\r])|(?<=[;\t])(?=[-=+@])")
 _FIGURES = (
     "feasible",
     "objective",
@@ -42,10 +46,16 @@ def write_sweep(folder: Path, rows: Sequence[Row]) -> None:
     is_earlier = any("objective.discrete" in row and "feasible" not in row for row in rows)
     if is_earlier and not any(row.get("broken") for row in rows):
         columns = [name for name in columns if name not in ("feasible", "broken")]
-    writer = csv.DictWriter(text, columns + last, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
+    table: list[list[Any]] = [columns + last, *([row.get(name) for name in columns + last] for row in rows)]
+    csv.writer(text, lineterminator="\n").writerows(map(_inert, line) for line in table)
     write_whole(folder / "sweep.csv", text.getvalue())
+
+
+def _inert(cell: object) -> object:
+    """Put an apostrophe wherever a spreadsheet would see a formula start (OWASP, "CSV Injection")."""
+    if not isinstance(cell, str) or re.fullmatch(NUMBER, cell):
+        return cell
+    return _FORMULA.sub("'", cell)
 
 
 def _flat(entries: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
