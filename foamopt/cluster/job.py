@@ -2,8 +2,9 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 from foamopt.cluster.schedulers import SCHEDULERS
@@ -96,6 +97,14 @@ def job_script(
         cache=str(cache),
         folder=str(folder),
     )
+
+
+def array_option(tasks: Iterable[int]) -> str:
+    """Return sbatch's option for these tasks, as in --array=0-3,7."""
+    runs = (
+        [task for _, task in run] for _, run in groupby(enumerate(sorted(tasks)), lambda one: one[1] - one[0])
+    )
+    return "--array=" + ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _has_whole_quotes(line: str) -> bool:

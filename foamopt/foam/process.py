@@ -43,7 +43,7 @@ class Guarded:
     ) -> None:
         raise_if_interrupted()
         with ExitStack() as stack:
-            self._group = stack.enter_context(_guarded_group())
+            self._group = stack.enter_context(guarded_group())
             self._process = subprocess.Popen(
                 command,
                 bufsize=0,
@@ -133,7 +133,8 @@ def _stop(process: subprocess.Popen[bytes], listener: threading.Thread) -> None:
 
 
 @contextmanager
-def _guarded_group() -> Iterator[int]:
+def guarded_group() -> Iterator[int]:
+    """Give a process group whose members end with this block, or with this process however it dies."""
     quiet = subprocess.DEVNULL
     with subprocess.Popen(
         ["/bin/sh", "-c", _GUARD], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, cwd="/", process_group=0

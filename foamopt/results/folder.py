@@ -4,7 +4,7 @@ import json
 import os
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -43,15 +43,46 @@ def results_folder(case_folder: Path, command: str, out: str | Path | None) -> I
                 f"{folder} is in use by another foamopt{who}. "
                 "Wait for it to end, or choose another folder with --out."
             ) from None
-        if _read(marker).get("command") == "run" != command:
-            raise InputError(
-                f"{folder} holds an optimisation, whose results `{command}` would overwrite. "
-                "Choose another folder with --out."
-            )
+        _refuse_optimisation(folder, marker, command)
         with storage_errors(folder):
             remove_unfinished(folder)
             _write(marker, command)
         yield folder
+
+
+def check_folder(case_folder: Path, command: str, out: str | Path | None) -> Path:
+    """Refuse a folder that `results_folder` would refuse for what it holds, and change nothing."""
+    folder = results_path(case_folder, command, out)
+    _refuse_case(folder, case_folder.resolve())
+    with suppress(OSError):
+        _refuse_foreign_files(folder)
+        with (folder / MARKER).open("rb") as marker:
+            _refuse_optimisation(folder, marker, command)
+    return folder
+
+
+def shared_folder(case_folder: Path, command: str, out: str | Path | None) -> None:
+    """Create the results folder without holding it, for processes that each work in a folder within it."""
+    _open_marker(check_folder(case_folder, command, out)).close()
+
+
+def _refuse_optimisation(folder: Path, marker: IO[bytes], command: str) -> None:
+    if _read(marker).get("command") == "run" != command:
+        raise InputError(
+            f"{folder} holds an optimisation, whose results `{command}` would overwrite. "
+            "Choose another folder with --out."
+        )
+
+
+def _refuse_foreign_files(folder: Path) -> None:
+    # Listed before the marker is looked for: a rival that starts now writes its marker first.
+    at_risk = sorted(entry.name for entry in folder.glob("[!.]*") if _could_be_replaced(entry))
+    if at_risk and not (folder / MARKER).is_file():
+        names = ", ".join(at_risk[:3]) + (", ..." if len(at_risk) > 3 else "")
+        raise InputError(
+            f"{folder} holds files that foamopt did not write ({names}), and results could replace them. "
+            f"Nothing was changed. Choose a new or empty folder, such as --out {folder / 'foamopt'}"
+        )
 
 
 def _refuse_case(folder: Path, case_folder: Path) -> None:
@@ -66,14 +97,7 @@ def _refuse_case(folder: Path, case_folder: Path) -> None:
 def _open_marker(folder: Path) -> IO[bytes]:
     marker = folder / MARKER
     try:
-        # Listed before the marker is looked for: a rival that starts now writes its marker first.
-        at_risk = sorted(entry.name for entry in folder.glob("[!.]*") if _could_be_replaced(entry))
-        if at_risk and not marker.is_file():
-            names = ", ".join(at_risk[:3]) + (", ..." if len(at_risk) > 3 else "")
-            raise InputError(
-                f"{folder} holds files that foamopt did not write ({names}), and results could replace them. "
-                f"Nothing was changed. Choose a new or empty folder, such as --out {folder / 'foamopt'}"
-            )
+        _refuse_foreign_files(folder)
         folder.mkdir(parents=True, exist_ok=True)
         marker.touch()
         return marker.open("r+b", buffering=0)

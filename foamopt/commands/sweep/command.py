@@ -2,31 +2,29 @@
 
 import logging
 import os
-import subprocess
 import sys
-import time
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from foamopt.arguments import checked
 from foamopt.cluster.allocation import available_cores, local_cores
-from foamopt.cluster.job import BatchJob, job_script
+from foamopt.cluster.job import BatchJob, array_option, job_script
 from foamopt.cluster.queue import require_slurm, sbatch, warn_if_not_shared
+from foamopt.commands.sweep.plan import Plan
 from foamopt.commands.sweep.points import Point, points_of, read_variations
-from foamopt.errors import CaseError, SolverError
+from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
 from foamopt.options import add_accuracy_option, add_batch_options, add_case_options, checked_accuracy
-from foamopt.report.sweep_page import write_sweep_page
 from foamopt.resources import cache_folder
-from foamopt.results.folder import MARKER, results_folder, results_path
-from foamopt.results.sweep_file import FINISHED, Row, sweep_row, write_sweep
+from foamopt.results.folder import check_folder, results_folder, results_path, shared_folder
+from foamopt.results.sweep_file import Row
 from foamopt.signals import interruptible
 from foamopt.storage.files import storage_errors, write_whole
-from foamopt.storage.locks import lock
 
 log = logging.getLogger("foamopt")
+
+_ARRAY_SIZE = 1000  # Slurm's MaxArraySize is 1001 unless the site sets it
 
 
 @checked
@@ -44,88 +42,9 @@ def sweep(
 ) -> list[Row]:
     """Run or simulate each combination of the values that is not done yet. Returns the rows of sweep.csv."""
     plan = _plan(Path(case), vary, simulate, out, overrides, accuracy, allow_code, fresh)
+    _check_cases(plan, plan.points)
     with interruptible(), results_folder(Path(case), "sweep", out):
         return plan.carry_out(plan.points, available_cores(cores) if cores else local_cores())
-
-
-@dataclass(frozen=True)
-class _Plan:
-    command: str
-    case: Path
-    folder: Path
-    points: list[Point]
-    options: list[str]  # that every point's command gets
-    accuracy: float | str | None
-    fresh: bool
-
-    def carry_out(self, points: list[Point], cores: int) -> list[Row]:
-        build()
-        waiting = [point for point in points if self.fresh or not self._is_done(point)]
-        log.info("%d of %d points are still to do", len(waiting), len(points))
-        failures = self._solve(waiting, cores)
-        rows = self._collect(failures)
-        log.info("The table is %s, and the page %s", self.folder / "sweep.csv", self.folder / "sweep.html")
-        if failures:
-            raise SolverError(f"{len(failures)} of the {len(points)} points failed; their rows say why.")
-        return rows
-
-    def _is_done(self, point: Point) -> bool:
-        """A run knows best what is left of it, and ends at once if nothing is."""
-        summary = point.summary(self.command)
-        wanted = self.accuracy if isinstance(self.accuracy, float) else None
-        return summary.get("status") == "completed" and summary.get("accuracy", {}).get("target") == wanted
-
-    def _solve(self, waiting: list[Point], cores: int) -> dict[Path, str]:
-        running: dict[subprocess.Popen[bytes], Point] = {}
-        each, failures = max(cores // max(len(waiting), 1), 1), {}
-        try:
-            while waiting or running:
-                while waiting and len(running) < cores // each:
-                    point = waiting.pop(0)
-                    running[self._launch(point, each)] = point
-                time.sleep(0.02)
-                for process in [process for process in running if process.poll() is not None]:
-                    point = running.pop(process)
-                    log.info("%s: %s", " ".join(point.overrides), "failed" if process.returncode else "done")
-                    if process.returncode:
-                        said = _log_of(point).read_text(errors="replace").rpartition("foamopt: error: ")
-                        failures[point.folder] = said[2].strip() if said[1] else f"see {_log_of(point)}"
-        finally:
-            for process in running:
-                process.terminate()
-            for process in running:
-                process.wait()
-        return failures
-
-    def _launch(self, point: Point, cores: int) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-m", "foamopt", self.command, str(self.case), f"--out={point.folder}"]
-        command += [f"--np={cores}", *self.options, *(f"--set={one}" for one in point.overrides)]
-        command += ["--fresh"] * (self.fresh and self.command == "run")
-        with storage_errors(self.folder), _log_of(point).open("wb") as output:
-            return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-
-    def _collect(self, failures: Mapping[Path, str]) -> list[Row]:
-        """The tasks of an array take turns, so the last one sees every point."""
-        with storage_errors(self.folder), (self.folder / ".collecting").open("ab") as turn:
-            lock(turn, wait=True)
-            rows = []
-            for point in self.points:
-                failed = (
-                    {"status": "failed", "error": failures[point.folder]}
-                    if point.folder in failures
-                    else None
-                )
-                rows.append(sweep_row(point.values, failed or point.summary(self.command), point.folder.name))
-            write_sweep(self.folder, rows)
-            if any(row["status"] in FINISHED for row in rows):
-                write_sweep_page(self.folder, self.case.name, list(self.points[0].values), rows)
-            else:
-                (self.folder / "sweep.html").unlink(missing_ok=True)
-        return rows
-
-
-def _log_of(point: Point) -> Path:
-    return point.folder.with_name(f"{point.folder.name}.log")
 
 
 def _plan(
@@ -137,25 +56,42 @@ def _plan(
     accuracy: float | str | None,
     allow_code: bool,
     fresh: bool,
-) -> _Plan:
+) -> Plan:
     folder = results_path(case, "sweep", out)
     points = points_of(
         case, read_variations(vary), overrides, folder, allow_code=allow_code, flow_only=simulate
     )
-    if not simulate and points[0].case.optimisation is None:
-        raise CaseError("system/optimisationDict: is missing. Add it, or give --simulate.")
     options = [f"--set={one}" for one in overrides] + ["--allow-code"] * allow_code
     options += [f"--accuracy={checked_accuracy(accuracy)}"] if accuracy else []
-    return _Plan("simulate" if simulate else "run", case.resolve(), folder, points, options, accuracy, fresh)
+    return Plan("simulate" if simulate else "run", case.resolve(), folder, points, options, accuracy, fresh)
 
 
-def _submit(plan: _Plan, given: Namespace) -> None:
+def _check_cases(plan: Plan, points: list[Point]) -> None:
+    """Read the cases, so that a wrong value stops the sweep before anything is solved."""
+    for point in points:
+        if point.case.optimisation is None and plan.command == "run":
+            raise CaseError("system/optimisationDict: is missing. Add it, or give --simulate.")
+
+
+def _submit(plan: Plan, given: Namespace) -> None:
+    """Task k takes the points k, k + size and so on, and is left out if those are done."""
+    _check_cases(plan, plan.points)
+    check_folder(plan.case, "sweep", plan.folder)
+    waiting = [index for index, point in enumerate(plan.points) if not plan.is_done(point)]
+    if not (tasks := {index % given.array_size for index in waiting}):
+        log.warning(
+            "all %d points are done, so there is no job; give --fresh to do them again.", len(plan.points)
+        )
+        if not given.dry_run:
+            with results_folder(plan.case, "sweep", plan.folder):
+                plan.collect(plan.points, {})
+        return
     job = BatchJob(
         tasks=given.np or 1,
         time=given.time,
         partition=given.partition,
         account=given.account,
-        directives=[f"--array=0-{len(plan.points) - 1}", *given.directive],
+        directives=[array_option(tasks), *given.directive],
         setup=given.setup,
         continuations=0,
     )
@@ -167,6 +103,7 @@ def _submit(plan: _Plan, given: Namespace) -> None:
         str(plan.case),
         f"--out={plan.folder}",
         "--array-task",
+        f"--array-size={given.array_size}",
     ]
     command += [*(f"--vary={one}" for one in given.vary), *plan.options, *["--simulate"] * given.simulate]
     script = job_script(job, plan.case.name, command, ["--fresh"] * plan.fresh, cache_folder(), Path.cwd())
@@ -180,7 +117,15 @@ def _submit(plan: _Plan, given: Namespace) -> None:
     with results_folder(plan.case, "sweep", plan.folder), storage_errors(path):
         path.parent.mkdir(exist_ok=True)
         write_whole(path, script)
-    log.info("Submitted job %s, with a task for each of %d points", sbatch(job, path), len(plan.points))
+    log.info("Submitted job %s, with %d tasks for %d points", sbatch(job, path), len(tasks), len(waiting))
+
+
+def _work_as_task(plan: Plan, size: int) -> None:
+    if not (task := os.environ.get("SLURM_ARRAY_TASK_ID", "")).isdecimal():
+        raise InputError("SLURM_ARRAY_TASK_ID is not set; give this script to sbatch.")
+    _check_cases(plan, points := plan.points[int(task) :: size])
+    shared_folder(plan.case, "sweep", plan.folder)
+    plan.carry_out(points, available_cores(None), os.environ.get("SLURM_ARRAY_JOB_ID"))
 
 
 def add_options(options: ArgumentParser) -> None:
@@ -197,6 +142,13 @@ def add_options(options: ArgumentParser) -> None:
     add("--simulate", action="store_true", help="solve the layout, and do not optimise")
     add("--fresh", action="store_true", help="do every point again")
     add("--slurm", action="store_true", help="submit an array with a task for each point, of --np cores")
+    add(
+        "--array-size",
+        type=int,
+        default=_ARRAY_SIZE,
+        metavar="N",
+        help="the most tasks, among which further points are shared; default: %(default)s",
+    )
     add_batch_options(options)
     add("--array-task", action="store_true", help=SUPPRESS)
 
@@ -212,10 +164,9 @@ def main(given: Namespace) -> None:
         sweep(given.case, given.vary, simulate=given.simulate, out=given.out, cores=given.np, **terms)
         return
     plan = _plan(given.case, given.vary, given.simulate, given.out, **terms)
+    if given.array_size < 1:
+        raise InputError(f"--array-size is {given.array_size}: give the most tasks of an array, 1 or more.")
     if given.array_task:
-        with storage_errors(plan.folder):
-            plan.folder.mkdir(parents=True, exist_ok=True)
-            (plan.folder / MARKER).touch()
-        plan.carry_out([plan.points[int(os.environ["SLURM_ARRAY_TASK_ID"])]], available_cores(None))
+        _work_as_task(plan, given.array_size)
     else:
         _submit(plan, given)

@@ -4,9 +4,10 @@ import hashlib
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +20,41 @@ from foamopt.results.stored import load_results
 _MOST_POINTS = 10_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Point:
     values: dict[str, str]  # by entry
-    case: Case
-    folder: Path
+    parent: Path  # the sweep's folder
+    load: Callable[[list[str]], Case]  # gives the case with these changes
 
     @property
-    def overrides(self) -> list[str]:
+    def changes(self) -> list[str]:
         return [f"{entry}={value}" for entry, value in self.values.items()]
+
+    @cached_property
+    def case(self) -> Case:
+        try:
+            return self.load(self.changes)
+        except CaseError as error:
+            raise CaseError(f"With {' and '.join(self.changes)}:\n{error}") from error
+
+    @cached_property
+    def name(self) -> str:
+        """It comes from the values, so that a sweep with more of them finds the points that are done."""
+        label = re.sub(r"[^A-Za-z0-9.]+", "_", " ".join(self.values.values())).strip("_.")[:40]
+        digest = hashlib.sha256("\n".join(self.changes).encode()).hexdigest()[:8]
+        return f"{label or 'point'}-{digest}"
+
+    @property
+    def folder(self) -> Path:
+        return self.parent / self.name
+
+    @property
+    def log(self) -> Path:
+        return self.parent / f"{self.name}.log"
+
+    def last_error(self) -> str:
+        _, mark, error = self.log.read_text(errors="replace").rpartition("foamopt: error: ")
+        return (mark and error.strip()) or f"see {self.log}"
 
     def summary(self, command: str) -> Mapping[str, Any]:
         """Empty unless the folder holds this command's results for this very case."""
@@ -57,20 +84,13 @@ def read_variations(given: Mapping[str, Sequence[object]] | Sequence[str]) -> di
 def points_of(
     case: Path, variations: Mapping[str, list[str]], overrides: Sequence[str], folder: Path, **loading: bool
 ) -> list[Point]:
-    """Every case is read now, so that a wrong value stops the sweep before anything is solved."""
-    points = []
-    for combination in itertools.product(*variations.values()):
-        values = dict(zip(variations, combination, strict=True))
-        changes = [f"{entry}={value}" for entry, value in values.items()]
-        try:
-            loaded = load_case(case, [*overrides, *changes], **loading)
-        except CaseError as error:
-            raise CaseError(f"With {' and '.join(changes)}:\n{error}") from error
-        # Named by its values, so that a sweep with more values finds the points that are done.
-        label = re.sub(r"[^A-Za-z0-9.]+", "_", " ".join(combination)).strip("_.")[:40]
-        digest = hashlib.sha256("\n".join(changes).encode()).hexdigest()[:8]
-        points.append(Point(values, loaded, folder / f"{label or 'point'}-{digest}"))
-    return points
+    """List the points. The case of each is read when it is first needed."""
+
+    def load(changes: list[str]) -> Case:
+        return load_case(case, [*overrides, *changes], **loading)
+
+    combinations = itertools.product(*variations.values())
+    return [Point(dict(zip(variations, one, strict=True)), folder, load) for one in combinations]
 
 
 def _split(text: str) -> list[str]:
