@@ -17,7 +17,7 @@ log = logging.getLogger("foamopt")
 BYTES_PER_CELL = 2000  # of the mesher, the solvers and Python together
 # Only what cannot fit is refused, so these are the least that was measured. Even a solve on many nodes needs
 # that much memory on one, to decompose the mesh.
-_LEAST_MEMORY, _MESH_ON_DISK, _FIELDS_ON_DISK = 800, 130, 56
+_LEAST_MEMORY, _MESH_ON_DISK, _FIELDS_ON_DISK = 800, 130, 48
 _HEX_BLOCK = re.compile(r"\bhex\s*\d*\s*\([^()]*\)\s*[^\s()]*\s*\(\s*(\d+)\s+(\d+)\s+(\d+)\s*\)")
 
 

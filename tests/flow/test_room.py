@@ -32,7 +32,7 @@ def test_a_mesh_that_may_fit_is_solved_with_a_warning(solve, monkeypatch, caplog
 def test_fields_past_the_disk_are_never_written(solve, monkeypatch, tmp_path):
     small = shutil.disk_usage(tmp_path)._replace(free=1_000_000)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: small)
-    with pytest.raises(InputError, match=r"100 cells at 1,000 times need at least 5\.6 MB .* 1 MB is free"):
+    with pytest.raises(InputError, match=r"100 cells at 1,000 times need at least 4\.8 MB .* 1 MB is free"):
         solve(SOIL, column("cm d", 100, 100) + REST + "write { interval 0.001; }")
 
 
