@@ -11,6 +11,7 @@ import numpy as np
 from foamopt.arguments import checked
 from foamopt.arrays import Floats
 from foamopt.case.model import Case, LoadCase, Material
+from foamopt.case.properties import following
 from foamopt.cluster.allocation import available_cores, available_memory, usable_cores
 from foamopt.errors import CaseError, InputError
 from foamopt.foam.build import build
@@ -85,7 +86,8 @@ class Evaluator:
         self._on_disk: Evaluation | None = None
 
         def prepare(flow: LoadCase) -> FlowCase:
-            return FlowCase(toolchain, case, flow, root / flow.name, cores_each)
+            own = replace(case, materials=case.materials_in(flow))
+            return FlowCase(toolchain, own, flow, root / flow.name, cores_each)
 
         self._cases = self._each(prepare, case.load_cases)
         self.space = self._cases[0].map.space
@@ -219,10 +221,17 @@ class Evaluator:
     def trace(self, materials: tuple[Material, ...], steps: Steps | None = None) -> Evaluation:
         """The layout's flows through every phase, with other properties for the case's materials."""
         self._begin(None)
-        case = replace(self.case, materials=materials)
 
         def solve(flow_case: FlowCase) -> Solution:
-            return flow_case.trace(case, flow_case.map.layout, steps[flow_case.flow.name] if steps else None)
+            flow = flow_case.flow
+            own = tuple(
+                following(one, shared, changed) if one in flow.materials else changed
+                for one, shared, changed in zip(
+                    self.case.materials_in(flow), self.case.materials, materials, strict=True
+                )
+            )
+            case = replace(self.case, materials=own)
+            return flow_case.trace(case, flow_case.map.layout, steps[flow.name] if steps else None)
 
         return self._gather(None, self._each(solve, self._cases), steps)
 

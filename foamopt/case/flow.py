@@ -35,7 +35,7 @@ from foamopt.reading.problems import Invalid, Report, Reported, Where, shorten, 
 from foamopt.tables.dates import show_date
 
 _INHERITED = [key.name for key in schema.FLOW.keys]
-_ABOVE_ALL_LAYERS = 10**9
+ABOVE_ALL_LAYERS = 10**9
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def inherit(flow_dict: Dictionary) -> Section:
         for inherited in shared.entries.values():
             merged.put(inherited.copy(0))
         for override in entry.value.entries.values():
-            merged.merge(override.copy(_ABOVE_ALL_LAYERS))
+            merged.merge(override.copy(ABOVE_ALL_LAYERS))
         entry.value = merged
     return schema.FLOW_DICT_OF_LOAD_CASES if own else schema.FLOW_DICT
 

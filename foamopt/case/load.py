@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from foamopt.case import schema, symmetry
+from foamopt.case.changed_materials import read_changed_materials
 from foamopt.case.flow import inherit, read_flow, read_weights
 from foamopt.case.functions import Subject
 from foamopt.case.geometry import read_domain, read_layout
@@ -84,7 +86,8 @@ def read_case(
     for flow in subject.load_cases:
         with report.part(Where(FLOW, 0, "initial.waterContent")):
             if flow.initial.type == "waterContent" and not flow.initial.profile:  # else on the mesh
-                check_water_content(flow.initial.value, (one for one in materials if one.name in placed))
+                own = {one.name: one for one in (*materials, *flow.materials) if one.name in placed}
+                check_water_content(flow.initial.value, own.values())
 
     interval = None
     with report.part(records[FLOW].at("write")):
@@ -205,5 +208,13 @@ def _read_flow_dict(record: Record, materials: Record | None, own_mesh: bool, co
     for name, flow_record in flows.items():
         with report.part(flow_record.where):
             flow = read_flow(name, weights.get(name, 0.0), flow_record, grid, context)
-            load_cases.append(symmetry.with_images(flow, report))
+            load_case = symmetry.with_images(flow, report)
+            if name and materials:
+                with report.part(flow_record.at("materials")):
+                    changed = read_changed_materials(flow_record, materials, context)
+                    load_case = replace(load_case, materials=changed)
+                for material in load_case.materials if domain else ():
+                    assert domain
+                    symmetry.check_tensor(material, domain, flow_record.at("materials"), report)
+            load_cases.append(load_case)
     return Subject(materials, domain, layout, load_cases if len(load_cases) == len(flows) else [], own_mesh)

@@ -241,6 +241,7 @@ class LoadCase:
     patch_images: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
     down: Vector = added(DOWN)  # a unit vector; elevations and depths count along it
     drains: tuple[Drain, ...] = added(())
+    materials: tuple[Material, ...] = added(())  # in place of the case's materials of the same names
 
 
 @dataclass(frozen=True)
@@ -348,6 +349,10 @@ class Case:
     @property
     def has_own_mesh(self) -> bool:
         return self.own_poly_mesh is not None or "system/blockMeshDict" in self.own_files
+
+    def materials_in(self, flow: LoadCase) -> tuple[Material, ...]:
+        changed = {material.name: material for material in flow.materials}
+        return tuple(changed.get(material.name, material) for material in self.materials)
 
     @property
     def design_materials(self) -> tuple[str, ...]:

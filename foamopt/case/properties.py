@@ -78,3 +78,10 @@ def with_properties(material: Material, changes: Mapping[str, float]) -> Materia
         conductivity=laws[1],
         memories=tuple(laws[2:]),
     )
+
+
+def following(own: Material, shared: Material, changed: Material) -> Material:
+    """Return a load case's own material, with the changes to the numbers that it has from the shared one."""
+    before, after = properties(shared), properties(changed)
+    inherited = [entry for entry, value in properties(own).items() if before.get(entry) == value]
+    return with_properties(own, {entry: after[entry] for entry in inherited if after[entry] != before[entry]})

@@ -239,7 +239,8 @@ FLOW = _keys(
     Key("probes", Section(each=_POINT), {}),
     Key("numerics", NUMERICS, {}),
 )
-LOAD_CASE = _keys(Key("weight", _FRACTION, None), *FLOW.keys)
+# Its materials are read once they are merged over the shared ones.
+LOAD_CASE = _keys(Key("weight", _FRACTION, None), Key("materials", Unread(), None), *FLOW.keys)
 SHARED = _keys(
     Key("units", UNITS, {}),
     Key("domain", DOMAIN),

@@ -39,9 +39,9 @@ def varying_axes(case: Case) -> list[int]:
 
 
 def _is_driven(case: Case, axis: int) -> bool:
-    if any(material.couples(axis) for material in case.materials):
-        return True
     for flow in case.load_cases:
+        if any(material.couples(axis) for material in case.materials_in(flow)):
+            return True
         if flow.down[axis] and (flow.gravity or flow.initial.type == "waterTable"):
             return True
         roots = [phase.roots for phase in flow.phases if phase.roots]
