@@ -69,6 +69,8 @@ class Search:
             self._prepare()
             while self._state.start or (step := self._next_step()):
                 if self._state.start is None:
+                    if self._state.candidates and self._journal.wants_pause(self._state):
+                        return self._best_unfinished(), False
                     self._take(step)
                 elif not self._finish_start(self._state.start.name):
                     return self._best_unfinished(), False

@@ -101,6 +101,7 @@ class Journal:
     keep: Callable[[SearchState], None] = lambda state: None
     show: Callable[[Row, SearchState], None] = lambda row, state: None
     is_out_of_time: Callable[[], bool] = lambda: False
+    wants_pause: Callable[[SearchState], bool] = lambda state: False  # asked between two steps
 
     def record(self, stage: str, outcome: str, values: Mapping[str, float]) -> None:
         """Add a row to the history. It is kept with the next commit."""
