@@ -235,6 +235,23 @@ class Evaluator:
 
         return self._gather(None, self._each(solve, self._cases), steps)
 
+    def values_in(self, case: Case, density: Floats | None = None) -> dict[str, float]:
+        """The functions' values in a case that differs from the evaluator's in its materials' numbers."""
+        density = self._begin(density)
+
+        def solve(pair: tuple[FlowCase, LoadCase]) -> Solution:
+            flow_case, flow = pair
+            own = replace(case, materials=case.materials_in(flow))
+            return flow_case.solve_in(own, _on_mesh(flow_case, density))
+
+        solutions = self._each(solve, zip(self._cases, case.load_cases, strict=True))
+        return self._gather(density, solutions, None).values
+
+    def materials_in(self, density: Floats | None = None) -> list[str]:
+        """The materials of which some cell of the mesh holds any."""
+        on_mesh = _on_mesh(self._cases[0], density)
+        return [name for number, name in enumerate(self.space.materials) if on_mesh[:, number].any()]
+
     def close(self) -> None:
         """End the applications, which stay between solves. They also end with the evaluator."""
         for flow_case in self._cases:

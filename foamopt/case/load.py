@@ -23,6 +23,7 @@ from foamopt.case.own_files import read_own_files
 from foamopt.case.own_settings import read_control
 from foamopt.case.sections import Record, Section
 from foamopt.case.surfaces import find_surfaces
+from foamopt.case.tolerances import read_tolerances
 from foamopt.dictionary.code import OpenFoam
 from foamopt.dictionary.expand import expand
 from foamopt.dictionary.includes import Files
@@ -88,6 +89,11 @@ def read_case(
             if flow.initial.type == "waterContent" and not flow.initial.profile:  # else on the mesh
                 own = {one.name: one for one in (*materials, *flow.materials) if one.name in placed}
                 check_water_content(flow.initial.value, own.values())
+    if optimisation and not report.errors and (given := records[OPTIMISATION].values.get("tolerances")):
+        used, mismatches = [one for one in materials if one.name in placed], Report() if flow_only else report
+        tolerances = read_tolerances(given, used, subject.load_cases, mismatches)
+        optimisation = replace(optimisation, tolerances=tolerances)
+        report.warnings |= mismatches.errors
 
     interval = None
     with report.part(records[FLOW].at("write")):

@@ -300,6 +300,16 @@ class Optimiser:
 
 
 @dataclass(frozen=True)
+class Tolerance:
+    """A parameter of a material, which may be off by a share either way."""
+
+    material: str
+    name: str
+    entries: tuple[str, ...]  # those of the material that move with it; see properties.py
+    share: float
+
+
+@dataclass(frozen=True)
 class Optimisation:
     materials: tuple[str, ...]  # those that the optimiser may place
     objective: Function  # named "objective"
@@ -314,6 +324,7 @@ class Optimisation:
     volume_ranges: Mapping[str, tuple[float, float]] | None = added(None)  # beside the exact fractions
     uniform_along: tuple[int, ...] = added(())
     load_cases: Literal["weighted", "worst"] = added("weighted")  # how they make up the objective
+    tolerances: tuple[Tolerance, ...] = added(())
 
     @property
     def lets_cells_change(self) -> bool:

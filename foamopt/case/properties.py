@@ -16,7 +16,7 @@ def _laws(material: Material) -> dict[str, Law]:
     }
 
 
-def _m_follows_n(law: Law) -> bool:
+def m_follows_n(law: Law) -> bool:
     values = {one.name: one.value for one in law.coefficients if isinstance(one.value, float)}
     return law.type == "vanGenuchten" and math.isclose(values["m"], 1 - 1 / values["n"])
 
@@ -38,7 +38,7 @@ def properties(material: Material) -> dict[str, float]:
 
 def kind_of(material: Material, entry: str) -> Number:
     part, _, name = entry.rpartition(".")
-    if entry == "retention.n" and _m_follows_n(material.retention):
+    if entry == "retention.n" and m_follows_n(material.retention):
         return Number(above=1)
     if entry in ("K0", "retention.entryHead"):
         return Number(SPEED if entry == "K0" else (1, 0), above=0)
@@ -54,7 +54,7 @@ def kind_of(material: Material, entry: str) -> Number:
 
 def with_properties(material: Material, changes: Mapping[str, float]) -> Material:
     values = properties(material) | dict(changes)
-    if _m_follows_n(material.retention) and "retention.m" not in changes:
+    if m_follows_n(material.retention) and "retention.m" not in changes:
         values["retention.m"] = 1 - 1 / values["retention.n"]
     laws = [
         replace(

@@ -307,6 +307,7 @@ OPTIMISATION_DICT = _keys(
     Key("materials", Names()),
     Key("objective", _function(lambda _: _GOAL)),
     Key("constraints", CONSTRAINTS, {}),
+    Key("tolerances", OrOff(Section(each=Section(each=_TOLERANCE, any_names=True))), None),
     Key("optimiser", OPTIMISER, {}),
     Key("accuracy", OrOff(Number(least=1e-4, below=1), ("estimate",)), "estimate"),
 )

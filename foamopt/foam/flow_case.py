@@ -84,9 +84,11 @@ class FlowCase:
 
     def solve(self, density: Floats, steps: Floats | None) -> Solution:
         """Solve as far as the functions need, and keep the trajectory for `sensitivities`."""
-        names = [phase.name for phase in self.flow.phases]
-        last = max((function.phase for function in self._functions), key=names.index, default=names[-1])
-        return self._forward(density, ["-noFields", "-lastPhase", last, *self._holding(steps)])
+        return self._forward(density, ["-noFields", "-lastPhase", self._last_phase, *self._holding(steps)])
+
+    def solve_in(self, case: Case, density: Floats) -> Solution:
+        """Solve as far as the functions need, with the materials of another case."""
+        return self._forward(density, ["-noFields", "-noTrajectory", "-lastPhase", self._last_phase], case)
 
     def trace(self, case: Case, density: Floats, steps: Floats | None) -> Solution:
         """Solve every phase with the materials of another case, for the series alone."""
@@ -95,6 +97,11 @@ class FlowCase:
     def close(self) -> None:
         for application in self._applications.values():
             application.stop()
+
+    @property
+    def _last_phase(self) -> str:
+        names = [phase.name for phase in self.flow.phases]
+        return max((function.phase for function in self._functions), key=names.index, default=names[-1])
 
     def _holding(self, steps: Floats | None) -> list[str]:
         if steps is None:

@@ -34,6 +34,8 @@ def history_charts(contents: Contents, colours: Sequence[str]) -> Iterator[Chart
 
     y_label = ", ".join(filter(None, [record.objective, record.unit_of()]))
     levels = {name: value for name, value in objective.items() if name != "optimised"}
+    if worst := contents.summary.get("worst"):  # the history is that of the corners
+        levels = {name: worst[name] for name in levels}
     yield from chart("Best discrete design so far", y_label, [best := _best_so_far(rows)], levels)
     steps = _by_stage(rows, "objective", "objective", SERIES[0])
     yield from chart("Objective", y_label, [steps], {} if len(best.x) else levels)

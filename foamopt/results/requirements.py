@@ -118,7 +118,9 @@ def _bounds(case: Case, space: DesignSpace, discrete: Floats, values: Mapping[st
         function = name.partition(".")[0]
         value = cost if function in cost_names(case) else values[name]
         met, unit = not violation(value, bounds), function_units(case)[function]
-        yield name, Requirement(asked=bounds, delivered=value, met=met, unit=unit, remark="")
+        varies = case.optimisation and case.optimisation.tolerances and function not in cost_names(case)
+        remark = "That is at its worst corner." if varies else ""
+        yield name, Requirement(asked=bounds, delivered=value, met=met, unit=unit, remark=remark)
 
 
 def _uniformity(settings: Optimisation, space: DesignSpace, discrete: Floats) -> Named:

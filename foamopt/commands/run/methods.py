@@ -7,6 +7,7 @@ _ON_WHOLE_CELLS = {
     "cells": "whole-cell search",
     "repair": "whole-cell search",
     "rounded": "rounding",
+    "new corners": "rounding",
 }
 
 

@@ -59,8 +59,11 @@ class Model:
         """Bring a density from `space` to the evaluator's grid."""
         return self._extrusion.expand(density[..., np.argsort(self._order)])
 
-    def formulation(self, offsets: Mapping[str, float]) -> Formulation:
-        """`offsets` are what an infinitely fine mesh would add to the constraints' values."""
+    def formulation(self, offsets: Mapping[str, float], corners: Sequence[str] = ()) -> Formulation:
+        """`offsets` are what an infinitely fine mesh would add to the constraints' values.
+
+        Each load case counts once for each of the `corners`, if there are any.
+        """
         case = self._evaluator.case
         by_name = {material.name: material for material in case.materials}
         conductivities = np.array(
@@ -70,6 +73,9 @@ class Model:
             case.domain.symmetry
         )
         load_cases = [load_case.name for load_case in case.load_cases]
+        if corners:
+            load_cases = [f"{name}.{corner}".lstrip(".") for name in load_cases for corner in corners]
+            offsets = {f"{name}.{corner}": one for name, one in offsets.items() for corner in corners}
         return Formulation(self.settings, self.space, conductivities, prices, load_cases, offsets)
 
     def leaky(self) -> "Model":
@@ -80,6 +86,11 @@ class Model:
                 evaluator = Evaluator(case, self._scratch / "leaky", cores=self._evaluator.cores)
             self._leaky = Model(evaluator, self.settings, self._scratch)
         return self._leaky
+
+    def close(self) -> None:
+        for one in (self._evaluator, *self._helpers, self._leaky):
+            if one:
+                one.close()
 
     def evaluate(self, density: Floats, steps: Steps | None = None) -> Evaluation:
         """A design is not solved twice in a row."""

@@ -29,7 +29,7 @@ def progress() -> Iterator[Callable[[Row, SearchState], None]]:
         task = display.add_task("starting")
 
         def show(row: Row, search: SearchState) -> None:
-            _log_row(row)
+            log_row(row)
             display.update(task, description=standing.describe(row, search))
 
         yield show
@@ -57,14 +57,14 @@ class _Standing:
         return "; ".join([*parts, f"about {left} of search left"])
 
     def log(self, row: Row, search: SearchState) -> None:
-        _log_row(row)
+        log_row(row)
         text = self.describe(row, search)
         if time.monotonic() - self._logged > _QUIET_SECONDS:
             log.info("In %s", text)
             self._logged = time.monotonic()
 
 
-def _log_row(row: Row) -> None:
+def log_row(row: Row) -> None:
     numbers = {name: value for name, value in row.items() if isinstance(value, float)}
     gray = [numbers.pop(name) for name in list(numbers) if name.startswith("grayness.")]
     parts = [

@@ -1,9 +1,19 @@
 """All that a run must know to go on."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from foamopt.search.state import SearchState
+
+
+class Corners(TypedDict):
+    """Where the search for the worst corners of the tolerances stands."""
+
+    active: list[str]  # the corners that the search solves
+    reviewed: int  # the steps of the search that had ended when its best design was last looked at
+    restarts: int  # for new corners
+    nominal: dict[str, float]  # the layout's values with the nominal materials
+    solved: dict[str, dict[str, dict[str, float]]]  # of the layout and the last design, by corner
 
 
 @dataclass(frozen=True)
@@ -19,6 +29,7 @@ class State:
     discretisation: dict[str, Any] | None = None
     known_changes: dict[str, Any] = field(default_factory=dict)  # that the next estimate need not measure
     offsets: dict[str, float] = field(default_factory=dict)  # of the constraints, to their converged values
+    corners: Corners | None = None  # with tolerances
 
     @property
     def entries(self) -> dict[str, Any]:

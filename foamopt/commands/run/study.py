@@ -19,8 +19,9 @@ from foamopt.commands.run.methods import methods
 from foamopt.commands.run.model import Model
 from foamopt.commands.run.progress import progress
 from foamopt.commands.run.refiner import NextLevel, assess, head_start
-from foamopt.commands.run.state import State
+from foamopt.commands.run.state import Corners, State
 from foamopt.commands.run.verdict import check_channels, warn_of_shortfalls
+from foamopt.commands.run.worst_case import WorstCase, wants_review
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluator
 from foamopt.job import Job
@@ -34,10 +35,12 @@ from foamopt.results.requirements import check_requirements
 from foamopt.results.stored import Results
 from foamopt.results.summary import flow_entries
 from foamopt.search.candidates import as_candidate
+from foamopt.search.flow import Flow
+from foamopt.search.formulation import Formulation
 from foamopt.search.multistart import CELLS, Search
 from foamopt.search.parameters import TUNING
 from foamopt.search.stages import first_stages, refined_stages
-from foamopt.search.state import Candidate, Journal, SearchState, Start
+from foamopt.search.state import Candidate, Journal, Row, SearchState, Start
 
 log = logging.getLogger("foamopt")
 
@@ -61,8 +64,9 @@ class Study:
         self._open(discretisation, {})
         space, formulation = self._job.evaluator.space, self._formulation
         x = formulation.start(self._model.collapse(space.layout if start is None else space.fold(start)))
-        search = SearchState(self._reference(), Start("start 1", first_stages(self._settings), x))
-        return self._carry_out(State(identity, search, discretisation=discretisation))
+        corners, reference = self._begin_level(None)
+        search = SearchState(reference, Start("start 1", first_stages(self._settings), x))
+        return self._carry_out(State(identity, search, discretisation=discretisation, corners=corners))
 
     def resume(self, stored: Mapping[str, Any]) -> Results:
         state = read_state(stored)
@@ -103,6 +107,19 @@ class Study:
         self._job.keep_mesh()
         self._model = Model(self._job.evaluator, self._settings, self._scratch / "model")
         self._formulation = self._model.formulation(offsets)
+        self._worst_case: WorstCase | None = None
+        if self._settings.tolerances:
+            self._worst_case = WorstCase(self._job.evaluator, self._model, self._scratch / "corners")
+
+    def _begin_level(self, earlier: Corners | None) -> tuple[Corners | None, dict[str, float]]:
+        """Solve the layout. Returns the corners to search with, and its values as the search sees them."""
+        nominal = self._reference()
+        return self._worst_case.begin(nominal, earlier) if self._worst_case else (None, nominal)
+
+    def _pose(self, corners: Corners | None, offsets: Mapping[str, float]) -> tuple[Formulation, Flow]:
+        if self._worst_case and corners:
+            return self._worst_case.pose(corners, offsets)
+        return self._model.formulation(offsets), self._model
 
     def _reference(self) -> dict[str, float]:
         solved = self._job.evaluator.simulate()
@@ -117,7 +134,7 @@ class Study:
         self._keep(state := replace(state, finished_within=None))
         with head_start(self._job.evaluator, state, self._scratch / "layout") as layout:
             while True:
-                state, found, has_ended = self._search(state)
+                state, found, has_ended = self._search_corners(state)
                 began, design = time.perf_counter(), self._model.expand(found["density"])
                 estimates, finer = assess(
                     self._case,
@@ -133,18 +150,34 @@ class Study:
                     return self._finish(state, found, has_ended, estimates)
                 self._keep(state := self._refined(state, found, finer))
 
+    def _search_corners(self, state: State) -> tuple[State, Candidate, bool]:
+        """Search until the best design has no worse corner than those that it was found with."""
+        while True:
+            state, found, has_ended = self._search(state)
+            if self._worst_case is None:
+                return state, found, has_ended
+            has_paused = not (has_ended or self._has_timed_out) and wants_review(state.corners, state.search)
+            state, restarts = self._worst_case.review(state, found, may_go_on=has_ended or has_paused)
+            self._keep(state)
+            if not (restarts or has_paused):
+                return state, found, has_ended
+
     def _search(self, state: State) -> tuple[State, Candidate, bool]:
         trials = TUNING.refined_trials if state.level else state.discretisation and TUNING.refining_trials
+        formulation, flow = self._pose(state.corners, state.offsets)
         with progress() as show:
             journal = Journal(
                 state.search,
                 lambda search: self._keep(replace(state, search=search)),
-                show,
+                lambda row, search: show(self._shown(row), search),
                 self._is_out_of_time,
+                lambda search: wants_review(state.corners, search),
             )
-            search = Search(self._formulation, self._model, self._optimiser, journal, trials or None)
-            found, has_ended = search.run()
+            found, has_ended = Search(formulation, flow, self._optimiser, journal, trials or None).run()
         return replace(state, search=journal.state), found, has_ended
+
+    def _shown(self, row: Row) -> Row:
+        return self._worst_case.shown(row) if self._worst_case else row
 
     def _is_out_of_time(self) -> bool:
         limit = self._settings.optimiser.max_time
@@ -156,7 +189,7 @@ class Study:
         density, mixed = map(self._model.space.filled, (found["density"], found["mixed"]))
         self._earlier_solves = self._solves
         self._open(finer.discretisation, {})
-        reference = self._reference()
+        corners, reference = self._begin_level(state.corners)
         values = self._model.evaluate(density).values
 
         offsets = {}
@@ -166,7 +199,8 @@ class Study:
                 most = float(self._settings.accuracy) * abs(values[name])
                 most = np.inf if finer.discretisation == state.discretisation else most
                 offsets[name] = float(np.clip(estimate["value"] - values[name], -most, most))
-        self._formulation = self._model.formulation(offsets)
+        self._formulation, flow = self._pose(corners, offsets)
+        values = dict(flow.evaluate(density).values) if corners else values
         carried = as_candidate(found["origin"], density, values) | {"mixed": mixed, "mixed_values": None}
         start = Start("finer mesh", refined_stages(self._settings), self._formulation.start(mixed))
         search = replace(
@@ -185,17 +219,20 @@ class Study:
             discretisation=finer.discretisation,
             known_changes=finer.known_changes,
             offsets=offsets,
+            corners=corners,
         )
 
     def _keep(self, state: State) -> None:
         self._checkpoint.save(replace(state, evaluations=self._solves).entries)
         self._kept = state
         if state.search.history:
-            write_history(self._folder, state.search.history)
+            write_history(self._folder, list(map(self._shown, state.search.history)))
 
     @property
     def _solves(self) -> int:
-        return self._earlier_solves + self._model.solves
+        return (
+            self._earlier_solves + self._model.solves + (self._worst_case.solves if self._worst_case else 0)
+        )
 
     def _save_design(self, mixed: Floats, discrete: Floats) -> None:
         expand = self._model.expand
@@ -206,25 +243,30 @@ class Study:
     ) -> Results:
         search, density, mixed = state.search, found["density"], found["mixed"]
         space, whole = self._job.evaluator.space, self._model.expand(density)
-        optimised = found["mixed_values"] or self._model.evaluate(mixed).values
+        # The search knows the values at its corners alone.
+        reference = state.corners["nominal"] if state.corners else search.reference
+        optimised = (None if state.corners else found["mixed_values"]) or self._model.evaluate(mixed).values
         # Last of all, so that its fields are those left for ParaView.
         discrete = self._job.evaluator.simulate(whole)
         self._save_design(mixed, density)
         self._job.save("flow", discrete)
 
-        estimates = judge_gain(
-            self._job, search.reference["objective"], discrete, estimates, self._scratch / "dry"
-        )
+        estimates = judge_gain(self._job, reference["objective"], discrete, estimates, self._scratch / "dry")
         shutil.rmtree(self._scratch, ignore_errors=True)
-        designs = {"reference": search.reference, "optimised": optimised, "discrete": discrete.values}
-        delivered = check_requirements(self._case, space, whole, discrete.values)
+        designs = {"reference": reference, "optimised": optimised, "discrete": discrete.values}
+        recounted = discrete.values
+        if self._worst_case and state.corners:
+            worst, of_bounds = self._worst_case.outcome(state.corners, found, discrete.values)
+            worst["gain"] = worst["gain"] if estimates["gainClaim"] == "share" else None
+            estimates, recounted = {**estimates, "worst": worst}, recounted | of_bounds
+        delivered = check_requirements(self._case, space, whole, recounted)
         status = self._status(search, has_ended=has_ended, is_feasible=delivered["feasible"])
         entries = {
             **delivered,
             "objective": {design: values["objective"] for design, values in designs.items()},
             "sense": self._settings.sense,
             "origin": found["origin"],
-            "constraints": _constraints(self._case, designs),
+            "constraints": _constraints(self._case, designs, recounted),
             **estimates,
             **({"costs": names} if (names := cost_names(self._case)) else {}),
             "functionUnits": function_units(self._case),
@@ -260,10 +302,12 @@ class Study:
         }
 
 
-def _constraints(case: Case, designs: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
-    """Each bounded function's bounds and values, and how far the discrete design is outside."""
+def _constraints(
+    case: Case, designs: Mapping[str, Mapping[str, float]], recounted: Mapping[str, float]
+) -> dict[str, dict[str, float]]:
+    """Each bounded function's bounds and values, and how far the discrete design is outside at its worst."""
     entries = {}
     for name, bounds in constraint_bounds(case).items():
         values = {design: solved[name] for design, solved in designs.items()}
-        entries[name] = {**values, "violation": violation(values["discrete"], bounds), **bounds}
+        entries[name] = {**values, "violation": violation(recounted[name], bounds), **bounds}
     return entries

@@ -14,6 +14,7 @@ from foamopt.results.claim import REASONS, claim_of
 from foamopt.results.converged import cautions, describe
 from foamopt.results.stored import Results
 from foamopt.results.verification_file import gain
+from foamopt.results.worst import describe_worst
 
 log = logging.getLogger("foamopt")
 
@@ -51,7 +52,7 @@ def check_channels(
 
 def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
     """Before the summary is written, which keeps the warnings."""
-    objective = entries["objective"]
+    objective = entries.get("worst", entries["objective"])
     if status == "maxIterations":
         log.warning(
             "stopped at the limit of %d iterations. Raise optimiser.maxIterations and run again to go on.",
@@ -69,6 +70,8 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
         1 if entries["sense"] == "maximise" else -1
     ) <= 0:
         log.warning("the discrete design's objective is no better than the layout's.")
+    elif "worst" in entries:
+        pass  # the estimate is of the nominal materials, for which the design was not made
     elif (gain := entries.get("converged", {}).get("gain", {}).get("value")) is not None and gain <= 0:
         log.warning("on an infinitely fine mesh the gain is lost; optimise with `run --accuracy`.")
     for name, requirement in requirements.broken(entries).items():
@@ -102,6 +105,8 @@ def tell(results: Results) -> None:
     figures = ", ".join(f"{name} {value:.6g}" for name, value in summary["objective"].items())
     log.info("Objective%s: %s", f", in {unit}" if unit else "", figures)
     for line in describe(summary["converged"]) if "converged" in summary else ():
+        log.info("%s", line)
+    for line in describe_worst(summary["worst"]) if "worst" in summary else ():
         log.info("%s", line)
     log.info("Results are in %s", results.folder)
     if shortfall := requirements.shortfall(summary):
