@@ -115,7 +115,7 @@ def robust_wick(tmp_path_factory):
 
 def test_the_wick_steps_back_from_its_cliff(robust_wick):
     """Every height of the coarse foot was solved at each of the eight corners: ten cells are the best."""
-    case, results = robust_wick
+    _, results = robust_wick
     worst, labels = results.summary["worst"], results.design().discrete.argmax(-1).ravel()
     assert labels.tolist() == [1] * 10 + [0] * 10
     assert [worst["reference"], worst["discrete"]] == pytest.approx([2.21, 4.14], abs=0.005)
