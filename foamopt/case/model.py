@@ -194,6 +194,7 @@ class Drain:
     name: str
     box: Box
     head: float
+    has_well_index: bool = added(True)  # else it holds whole cells, as up to model 2
 
 
 @dataclass(frozen=True)

@@ -229,13 +229,15 @@ INITIAL = Section(
     needs_one=True,
 )
 
+DRAIN = _keys(Key("box", Corners()), Key("head", _HEAD, 0.0), Key("wellIndex", Switch(), True))
+
 # What a load case may override.
 FLOW = _keys(
     Key("gravity", Direction(), None),
     Key("initial", INITIAL),
     Key("patches", Section(each=_keys(Key("box", Corners()))), {}),
     Key("phases", Section(each=PHASE, needs_one=True)),
-    Key("drains", Section(each=_keys(Key("box", Corners()), Key("head", _HEAD, 0.0))), {}),
+    Key("drains", Section(each=DRAIN), {}),
     Key("probes", Section(each=_POINT), {}),
     Key("numerics", NUMERICS, {}),
 )

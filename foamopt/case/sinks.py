@@ -57,5 +57,5 @@ def read_drains(records: Record, grid: Grid | None, context: Context) -> tuple[D
     for name in records.complete(context.report):
         with context.report.part(records.at(name)):
             check_holds_volume(records[name], grid.domain if grid else None)
-            drains.append(Drain(name, records[name]["box"], records[name]["head"]))
+            drains.append(Drain(name, *(records[name][key] for key in ("box", "head", "wellIndex"))))
     return tuple(drains)

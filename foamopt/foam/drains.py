@@ -26,7 +26,7 @@ class DrainFields:
         shares = cells.shares(np.array(drain.box.min), np.array(drain.box.max))
         if shares.max() < 1e-12:
             raise CaseError(f"{entry}: its box holds no part of the mesh. Move or enlarge it.")
-        self._well = Well(mesh, cells, drain.box) if case.model >= 3 else None
+        self._well = Well(mesh, cells, drain.box) if drain.has_well_index and case.model >= 3 else None
         if self._well is None:
             self._held, self._thresholds = shares > 0.499 * shares.max(), np.full_like(shares, drain.head)
             return

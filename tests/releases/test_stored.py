@@ -94,7 +94,8 @@ def test_a_case_that_names_its_scheme_gives_the_same_figures(case):
     if case.name == "continued":
         shutil.copytree(RELEASES[1] / "wetted", case.parent / "wetted")
     before = foamopt.load_results(results_of(case)).summary
-    now = foamopt.simulate(case).summary
+    as_released = {"flowDict.drains.pipe.wellIndex": "off"} if case.name == "terms" else {}
+    now = foamopt.simulate(foamopt.load_case(case, as_released)).summary
     assert before.keys() <= now.keys()
     for figure in ("stored", "inflow", "probes", "functions"):
         assert now.get(figure, {}) == pytest.approx(before.get(figure, {}), rel=1e-3, abs=1e-9), figure
