@@ -8,7 +8,7 @@ import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, ParamSpec, Protocol, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -55,6 +55,8 @@ def _kinds(hint: Any) -> list[tuple[Any, str]]:
     hint = getattr(hint, "__value__", hint)  # NumPy's aliases
     if (origin := get_origin(hint) or hint) in (Union, UnionType):
         return [kind for member in get_args(hint) for kind in _kinds(member)]
+    if Protocol in getattr(origin, "__bases__", ()):  # its taker can say what is missing
+        return [(object, origin.__name__)]
     name = origin.__name__
     return [_KINDS.get(origin, (origin, f"{'an' if name[0] in 'AEIOU' else 'a'} {name}"))]
 

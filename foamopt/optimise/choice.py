@@ -6,8 +6,9 @@ import re
 from pathlib import Path
 
 from foamopt.case import model
-from foamopt.errors import CaseError, PrerequisiteError
+from foamopt.errors import CaseError, InputError, PrerequisiteError
 from foamopt.optimise.optimiser import Optimiser
+from foamopt.optimise.own_optimiser import OwnOptimiser
 from foamopt.optimise.pyoptsparse_adapter import PyOptSparse
 from foamopt.optimise.slp import SLP
 from foamopt.optimise.snopt_options import check_snopt_options
@@ -36,6 +37,25 @@ def choose_optimiser(entry: model.Optimiser, folder: Path) -> Optimiser:
     if name == "SNOPT":
         check_snopt_options(entry.options)
     return PyOptSparse(name, folder, entry.options)
+
+
+def adopt_optimiser(own: object, folder: Path) -> Optimiser:
+    """Take the user's own: an object that follows the protocol, or a function that minimises a Programme."""
+    if isinstance(own, type):
+        raise InputError(f"optimiser is the class {own.__name__}; give an object of it, {own.__name__}().")
+    if isinstance(own, Optimiser):
+        return own
+    if callable(own):
+        return OwnOptimiser(own, folder)
+    if isinstance(own, str):
+        raise InputError(
+            f"optimiser is {own!r}; a built-in one is chosen by optimisationDict.optimiser.type."
+        )
+    members = [name for name in vars(Optimiser) if name[0] != "_" and not hasattr(own, name)]
+    raise InputError(
+        f"optimiser has no {', '.join(members)}; give a function of a Programme, or an object that follows "
+        "foamopt.Optimiser."
+    )
 
 
 def is_installed(name: str) -> bool:

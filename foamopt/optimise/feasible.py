@@ -20,8 +20,13 @@ def stack(rows: Sequence[Rows], size: int) -> LinearProgramme:
     )
 
 
-def nearest_feasible(variables: Variables, rows: Sequence[Rows], x: Floats) -> Floats:
-    """The point that meets the rows and differs from x in the least volume."""
+def nearest_feasible(
+    variables: Variables, rows: Sequence[Rows], x: Floats, surcharge: Floats | None = None
+) -> Floats:
+    """The point that meets the rows and differs from x in the least volume.
+
+    Each variable's `surcharge` adds to the cost of moving it, in mean cells.
+    """
     if all(group.violation(x) < 1e-7 for group in rows):
         return x
     linear = stack(rows, len(x))
@@ -33,6 +38,7 @@ def nearest_feasible(variables: Variables, rows: Sequence[Rows], x: Floats) -> F
     cost = np.repeat(
         variables.weights / variables.weights.mean() * variables.firmness(), variables.placed - 1
     )
+    cost = cost if surcharge is None else cost + surcharge
     vertex = moves.minimise(
         np.tile(cost, 2), np.zeros(2 * len(x)), np.concatenate([1 - x, x]), guess=np.zeros(2 * len(x))
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import MutableMapping
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
 
@@ -35,7 +35,10 @@ class Outcome:
     ending: Ending
 
 
+@runtime_checkable
 class Optimiser(Protocol):
+    """An optimiser that takes the linear rows as they are, and keeps its own state for resuming."""
+
     @property
     def name(self) -> str: ...
 

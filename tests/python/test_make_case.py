@@ -38,7 +38,8 @@ def test_it_is_the_case_of_the_same_files(entries, table, tmp_path, monkeypatch)
     entries["materials"]["coarse"] |= {"K0": "[cm/s] 0.5", "porosity": np.float64(0.5), "cost": None}
 
     made, read = foamopt.make_case({"materials": entries["materials"]}, flow), foamopt.load_case(".")
-    assert replace(made, folder=read.folder, settings=read.settings, notes=read.notes) == read
+    of_files = {name: getattr(read, name) for name in ("folder", "settings", "notes", "readings")}
+    assert replace(made, **of_files) == read
 
 
 @pytest.mark.parametrize("name", ["three_material", "gravity_slice", "branching_drain"])
