@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from foamopt.commands.new import new
     from foamopt.commands.report import write_report
     from foamopt.commands.run.command import run
+    from foamopt.commands.run.watcher import Iteration
     from foamopt.commands.simulate import simulate
     from foamopt.commands.submit import submit
     from foamopt.commands.sweep.command import sweep
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from foamopt.evaluator import Evaluation, Evaluator
     from foamopt.foam.build import build
     from foamopt.loading import load_case, make_case
+    from foamopt.optimise.optimiser import Optimiser, Outcome
+    from foamopt.optimise.programme import Programme
     from foamopt.results.design_file import Design
     from foamopt.results.stored import Results, load_results
 
@@ -33,6 +36,10 @@ _MODULES = {
     "Design": "results.design_file",
     "Evaluation": "evaluator",
     "Evaluator": "evaluator",
+    "Iteration": "commands.run.watcher",
+    "Optimiser": "optimise.optimiser",
+    "Outcome": "optimise.optimiser",
+    "Programme": "optimise.programme",
     "Results": "results.stored",
     "build": "foam.build",
     "check_gradient": "commands.check_gradient",
@@ -60,6 +67,10 @@ __all__ = [
     "Evaluator",
     "FoamoptError",
     "InputError",
+    "Iteration",
+    "Optimiser",
+    "Outcome",
+    "Programme",
     "Results",
     "SolverError",
     "__version__",

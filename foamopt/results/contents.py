@@ -15,8 +15,10 @@ from foamopt.case import Case
 from foamopt.errors import InputError
 from foamopt.results.case_record import CASE_RECORD, CaseRecord, load_case_record, require_match
 from foamopt.results.design_file import DESIGN, Design, load_design
+from foamopt.results.design_history import DesignHistory
 from foamopt.results.flow_file import Simulation, load_simulation
 from foamopt.results.folder import results_folder, results_path
+from foamopt.results.history import read_history
 from foamopt.results.solved_mesh import SolvedMesh, load_solved_mesh
 from foamopt.results.stored import load_results
 from foamopt.results.summary import SUMMARY
@@ -54,6 +56,11 @@ class Contents:
         """The positions of the cell faces along each axis."""
         record = self.record
         return [np.linspace(a, b, n + 1) for a, b, n in zip(record.low, record.high, cells, strict=True)]
+
+    def kept_iterations(self) -> dict[int, dict[str, str]]:
+        """Return the rows of a run's history whose designs were kept, by iteration."""
+        rows = {int(row["iteration"]): row for row in read_history(self.folder)} if self.is_run else {}
+        return {number: rows[number] for number in DesignHistory(self.folder) if number in rows}
 
     def require_design(self) -> Design:
         status = self.summary["status"]

@@ -17,7 +17,7 @@ from foamopt.storage.locks import lock
 MARKER = ".foamopt"
 _FORMAT = 1
 # Results are folders and files of these kinds. Anything else, such as a log or notes, is never touched.
-RESULT_SUFFIXES = frozenset({".csv", ".html", ".json", ".npz", ".png", ".stl", ".vtu"})
+RESULT_SUFFIXES = frozenset({".csv", ".html", ".json", ".npz", ".png", ".pvd", ".stl", ".vtu"})
 
 
 def results_path(case_folder: Path, command: str, out: str | Path | None) -> Path:

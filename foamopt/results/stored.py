@@ -1,13 +1,16 @@
 """The results that a command left in a folder."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from foamopt.arguments import checked
+from foamopt.arrays import Floats
 from foamopt.errors import InputError
 from foamopt.results.design_file import DESIGN, Design, load_design
+from foamopt.results.design_history import DesignHistory
 from foamopt.results.flow_file import Simulation, load_simulation
 from foamopt.results.summary import FORMAT, SUMMARY
 
@@ -20,6 +23,10 @@ class Results:
     def design(self) -> Design:
         """The design that `run` found."""
         return load_design(self.folder / DESIGN)
+
+    def history(self) -> Mapping[int, Floats]:
+        """The design of each accepted iteration of `run`, by its number."""
+        return DesignHistory(self.folder)
 
     def simulation(self, name: str = "flow") -> Simulation:
         """The flow over time: "flow" is what `simulate` solved, or a run's discrete design.

@@ -78,7 +78,7 @@ class Candidates:
             design["leaking"] = solved[f"{digest} leaking"] = dict(self._flow.evaluate(mixed).values)
         is_best = best is None or self.rank_of(design) < self.rank_of(best)
         discrete = dict.fromkeys(grayness_names(self._formulation.variables), 0.0)
-        journal.record(self._stage, "accepted" if is_best else "rejected", values | discrete)
+        journal.record(self._stage, "accepted" if is_best else "rejected", values | discrete, density)
         journal.commit(solved=solved, best_trial=design if is_best else journal.state.best_trial)
         return design
 

@@ -61,7 +61,7 @@ class Continuation:
     def solved(self, point: Point, *, accepted: bool) -> None:
         start = self.start
         self._journal.record(
-            self._label(self._stage.name), "accepted" if accepted else "rejected", point.values
+            self._label(self._stage.name), "accepted" if accepted else "rejected", point.values, point.density
         )
         self._commit(
             iterations=start.iterations + 1,
@@ -145,7 +145,7 @@ class Continuation:
         scale = self._scale(response) if self._stage.is_uniform or not start.scale else start.scale
         point = self._problem(scale).evaluate(start.x)
         if not self._journal.state.history:
-            self._journal.record(self._stage.name, "start", point.values)
+            self._journal.record(self._stage.name, "start", point.values, point.density)
         best = Solved(density=point.density, values=dict(point.values))
         self._commit(needs_steps=False, scale=scale, best=best, merits=[_merit(point)])
 

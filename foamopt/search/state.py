@@ -102,12 +102,17 @@ class Journal:
     show: Callable[[Row, SearchState], None] = lambda row, state: None
     is_out_of_time: Callable[[], bool] = lambda: False
     wants_pause: Callable[[SearchState], bool] = lambda state: False  # asked between two steps
+    watch: Callable[[Row, Floats], None] = lambda row, density: None
 
-    def record(self, stage: str, outcome: str, values: Mapping[str, float]) -> None:
-        """Add a row to the history. It is kept with the next commit."""
+    def record(
+        self, stage: str, outcome: str, values: Mapping[str, float], density: Floats | None = None
+    ) -> None:
+        """Add a row to the history, for a design that was solved or not. It is kept with the next commit."""
         row = {"iteration": len(self.state.history), "stage": stage, "outcome": outcome, **values}
         self.state = replace(self.state, history=[*self.state.history, row])
         self.show(row, self.state)
+        if density is not None:
+            self.watch(row, density)
 
     def commit(self, **changes: Any) -> None:
         self.state = replace(self.state, **changes)

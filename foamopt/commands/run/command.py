@@ -5,11 +5,11 @@ import time
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 from foamopt.accuracy.adaptation import announce_series
 from foamopt.arguments import checked
-from foamopt.arrays import Floats
 from foamopt.case import Case
 from foamopt.case.model import MODEL, Optimisation
 from foamopt.cluster.allocation import available_cores
@@ -17,12 +17,14 @@ from foamopt.commands.run.earlier_checkpoints import read_state
 from foamopt.commands.run.state import State
 from foamopt.commands.run.study import Study
 from foamopt.commands.run.verdict import tell
-from foamopt.design.resample import resample
+from foamopt.commands.run.watcher import Callback, Watcher
 from foamopt.errors import CaseError, FoamoptError, InputError, Interrupted, StorageError
 from foamopt.foam.launch import ending_applications
 from foamopt.loading import open_case
 from foamopt.notices import keeping_warnings
-from foamopt.optimise.choice import choose_optimiser
+from foamopt.optimise.choice import adopt_optimiser, choose_optimiser
+from foamopt.optimise.optimiser import Optimiser
+from foamopt.optimise.own_optimiser import Minimiser
 from foamopt.options import (
     add_accuracy_option,
     add_case_options,
@@ -32,8 +34,10 @@ from foamopt.options import (
 )
 from foamopt.report import REPORT, begin_report, finish_report
 from foamopt.results.checkpoint import Checkpoint
-from foamopt.results.design_file import DESIGN, load_design
-from foamopt.results.folder import keep_starts, results_folder
+from foamopt.results.design_file import DESIGN
+from foamopt.results.design_history import DesignHistory
+from foamopt.results.folder import keep_starts, results_folder, results_path
+from foamopt.results.given_design import AnyDesign, start_from
 from foamopt.results.history import HISTORY
 from foamopt.results.identity import as_begun, identify, require_same
 from foamopt.results.stored import Results, load_results
@@ -56,13 +60,16 @@ def run(
     out: str | Path | None = None,
     cores: int | None = None,
     fresh: bool = False,
-    start: str | Path | None = None,
+    start: AnyDesign | None = None,
     accuracy: float | str | None = None,
+    callback: Callback | None = None,
+    optimiser: Minimiser | Optimiser | None = None,
 ) -> Results:
     """Optimise the case, or continue the run that the results folder holds.
 
-    `fresh` discards that run. `start` is a design.npz on any grid, to begin from instead of the layout.
-    `accuracy` takes the place of the case's entry.
+    `fresh` discards that run. `start` is a design on any grid, to begin from instead of the layout.
+    `accuracy` and `optimiser` take the place of the case's entries. `callback` is given each Iteration,
+    and stops the run by returning True.
     """
     started = time.perf_counter()
     case = open_case(case)
@@ -71,18 +78,23 @@ def run(
     if accuracy is not None:
         settings = replace(settings, accuracy=checked_accuracy(accuracy))
         case = replace(case, optimisation=settings)
-    first = None if start is None else _read_start(case, Path(start))
+    first = None if start is None else start_from(start, case)
+    own_files = results_path(case.folder, "run", out) / "optimiser"
+    own = None if optimiser is None else adopt_optimiser(optimiser, own_files)
     available_cores(cores)  # refuses a wrong number before the folder is touched
 
     with interruptible(), results_folder(case.folder, "run", out) as folder:
         keep_starts(case, folder)
-        optimiser = choose_optimiser(settings.optimiser, folder / "optimiser")
+        chosen = own or choose_optimiser(settings.optimiser, own_files)
         checkpoint = Checkpoint(folder)
         if (stored := None if fresh else checkpoint.load()) is not None:
             state = read_state(stored)
             case = as_begun(case, state.identity)
             require_same(state.identity, identify(case, first), folder)
+            _require_same_optimiser(state, own, folder)
             if (results := _finished(folder, state, settings)) is not None:
+                if callback or own:
+                    log.warning("this run had finished, so nothing was called; give fresh=True to repeat it.")
                 return results
             if case.model < MODEL:
                 log.warning(
@@ -91,13 +103,17 @@ def run(
         elif not fresh:
             _refuse_orphaned_results(folder)
         _clear(folder, checkpoint if stored is None else None, start)
+        DesignHistory(folder).keep_before(
+            len(stored["search"]["history"]) if stored and "search" in stored else 0
+        )
         begin_report(folder, case, "run", cores)
 
         if isinstance(settings.accuracy, float):
             announce_series(case)
-        study = Study(case, folder, cores, optimiser, started)
+        study = Study(case, folder, cores, chosen, Watcher(folder, callback), started)
+        identity = identify(case, first) | {"optimiser": own and own.name}
         try:
-            results = study.resume(stored) if stored else study.begin(identify(case, first), first)
+            results = study.resume(stored) if stored else study.begin(identity, first)
         except FoamoptError as error:
             status = "interrupted" if isinstance(error, Interrupted) else "failed"
             with suppress(StorageError):
@@ -109,8 +125,15 @@ def run(
     return results
 
 
-def _read_start(case: Case, path: Path) -> Floats:
-    return resample(load_design(path, case.design_materials).density, case.domain.cells)
+def _require_same_optimiser(state: State, own: Optimiser | None, folder: Path) -> None:
+    """Or one optimiser's design would be returned as another's."""
+    names = state.identity.get("optimiser"), own and own.name
+    if names[0] != names[1]:
+        before, now = (f"optimiser={name}" if name else "the case's optimiser" for name in names)
+        raise InputError(
+            f"{folder} holds a run with {before}, and this one has {now}. Give the same to continue it, "
+            "--fresh to start again in its place, or --out to keep both."
+        )
 
 
 def _finished(folder: Path, state: State, settings: Optimisation) -> Results | None:
@@ -145,13 +168,13 @@ def _refuse_orphaned_results(folder: Path) -> None:
         )
 
 
-def _clear(folder: Path, discarded: Checkpoint | None, start: str | Path | None) -> None:
+def _clear(folder: Path, discarded: Checkpoint | None, start: AnyDesign | None) -> None:
     """By name, for the user's own files may lie beside ours."""
     paths = [folder / name for name in _FINAL_FILES]
     with storage_errors(folder):
         if discarded is not None:
             paths += [folder / HISTORY, folder / "reference.npz", folder / "reference.csv"]
-            if start is None or Path(start).resolve() != folder / DESIGN:
+            if not isinstance(start, str | PathLike) or Path(start).expanduser().resolve() != folder / DESIGN:
                 paths.append(folder / DESIGN)
         for path in paths:
             path.unlink(missing_ok=True)

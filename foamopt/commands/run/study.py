@@ -21,6 +21,7 @@ from foamopt.commands.run.progress import progress
 from foamopt.commands.run.refiner import NextLevel, assess, head_start
 from foamopt.commands.run.state import Corners, State
 from foamopt.commands.run.verdict import check_channels, warn_of_shortfalls
+from foamopt.commands.run.watcher import Watcher
 from foamopt.commands.run.worst_case import WorstCase, wants_review
 from foamopt.errors import FoamoptError
 from foamopt.evaluator import Evaluator
@@ -47,11 +48,17 @@ log = logging.getLogger("foamopt")
 
 class Study:
     def __init__(
-        self, case: Case, folder: Path, cores: int | None, optimiser: Optimiser, started: float
+        self,
+        case: Case,
+        folder: Path,
+        cores: int | None,
+        optimiser: Optimiser,
+        watcher: Watcher,
+        started: float,
     ) -> None:
         assert case.optimisation
         self._case, self._settings, self._folder, self._cores = case, case.optimisation, folder, cores
-        self._optimiser, self._started = optimiser, started
+        self._optimiser, self._watcher, self._started = optimiser, watcher, started
         self._checkpoint, self._scratch = Checkpoint(folder), folder / "estimate"
         self._kept: State | None = None
         self._earlier_solves = 0
@@ -172,6 +179,7 @@ class Study:
                 lambda row, search: show(self._shown(row), search),
                 self._is_out_of_time,
                 lambda search: wants_review(state.corners, search),
+                self._watch,
             )
             found, has_ended = Search(formulation, flow, self._optimiser, journal, trials or None).run()
         return replace(state, search=journal.state), found, has_ended
@@ -179,9 +187,13 @@ class Study:
     def _shown(self, row: Row) -> Row:
         return self._worst_case.shown(row) if self._worst_case else row
 
+    def _watch(self, row: Row, density: Floats) -> None:
+        self._watcher.see(self._shown(row), self._job.evaluator.space.shown(self._model.expand(density)))
+
     def _is_out_of_time(self) -> bool:
         limit = self._settings.optimiser.max_time
         self._has_timed_out = limit is not None and time.perf_counter() - self._started > limit
+        self._has_timed_out |= self._watcher.wants_stop
         return self._has_timed_out
 
     def _refined(self, state: State, found: Candidate, finer: NextLevel) -> State:
@@ -285,6 +297,8 @@ class Study:
         return self._job.finish(status, entries | {"timings": {"estimate": self._estimating}})
 
     def _status(self, search: SearchState, *, has_ended: bool, is_feasible: bool) -> str:
+        if not has_ended and self._watcher.wants_stop:
+            return "stopped"
         if not has_ended:
             return "maxTime" if self._has_timed_out else "maxIterations"
         if not is_feasible:

@@ -44,7 +44,7 @@ def check_channels(
                 "no joined design was found with necks of the full featureSize. "
                 "Allow more of it, or lower featureSize, in system/optimisationDict."
             )
-            if key == "optimised" and status not in ("maxTime", "infeasible"):
+            if key == "optimised" and status not in ("maxTime", "stopped", "infeasible"):
                 raise OptimiserError(message)
             log.warning("%s", message)
             return
@@ -60,6 +60,8 @@ def warn_of_shortfalls(status: str, entries: Mapping[str, Any]) -> None:
         )
     elif status == "maxTime":
         log.warning("stopped at the limit of optimiser.maxTime. Run again to go on for as long once more.")
+    elif status == "stopped":
+        log.warning("the callback stopped the run. Run again to go on.")
     elif status == "stalled":
         log.warning("%s could not improve the design further, but did not converge.", entries["optimiser"])
     if reason := REASONS.get(claim_of(entries)):
