@@ -11,7 +11,7 @@ from foamopt.cluster.allocation import usable_cores
 from foamopt.errors import InputError, Interrupted
 from foamopt.results.case_record import load_case_record, save_case_record
 from foamopt.results.contents import Contents, read_contents
-from foamopt.results.exports import GRID, solid_path
+from foamopt.results.exports import GRID, series_paths, solid_path
 from foamopt.results.solved_mesh import SOLVED_MESH
 from foamopt.results.verification_file import VERIFICATION
 from foamopt.storage.files import storage_errors, write_whole
@@ -25,6 +25,7 @@ _PICTURES = ("design.png", "sections.png", "uptake.png", "convergence.png", "mat
 def begin_report(folder: Path, case: Case, command: str, cores: int | None = 1) -> None:
     """Before a command solves: record its case, and remove all that showed an earlier design."""
     stale = [folder / name for name in (REPORT, *_PICTURES, VERIFICATION, GRID, SOLVED_MESH)]
+    stale += series_paths(folder)
     with suppress(InputError):
         stale += [solid_path(folder, name) for name in load_case_record(folder).materials]
     with storage_errors(folder):

@@ -12,7 +12,7 @@ from foamopt.results.contents import Contents
 from foamopt.results.flow import as_dates
 
 _MOST_CELLS = 5_000
-_STEPS, _OUTSIDE = 250, 255
+_STEPS, OUTSIDE = 250, 255
 
 
 def film_of(contents: Contents, scene: Scene) -> dict[str, Any] | None:
@@ -27,11 +27,13 @@ def film_of(contents: Contents, scene: Scene) -> dict[str, Any] | None:
     if min(map(len, films.values()), default=0) < 2 or len({len(frames) for frames in films.values()}) > 1:
         return None
 
-    cut, lines = ((scene.section.labels,), []) if scene.mesh else _section_of_grid(contents, scene)
+    normal = scene.section_axis
+    layer = int((scene.focus[normal] + 0.5) * scene.cells[normal] / scene.shape[normal])
+    cut, lines = ((scene.section.labels,), []) if scene.mesh else section_of_grid(contents, scene, layer)
 
     def reel(label: str) -> str:
         frames: Floats = np.array([values[cut] for _, values in films[label]], np.float64)
-        return encoded(np.where(np.isnan(frames), _OUTSIDE, np.rint(frames.clip(0, 1) * _STEPS)), "u1")
+        return encoded(np.where(np.isnan(frames), OUTSIDE, np.rint(frames.clip(0, 1) * _STEPS)), "u1")
 
     times = [time for time, _ in next(iter(films.values()))]
     captions = [f"{time:.4g} {contents.record.time}" for time in times]
@@ -41,13 +43,15 @@ def film_of(contents: Contents, scene: Scene) -> dict[str, Any] | None:
         "labels": list(films),
         "frames": list(map(reel, films)),
         "captions": captions,
-        "normal": scene.section_axis,
+        "normal": normal,
         "lines": lines,
         "steps": _STEPS,
     }
 
 
-def _section_of_grid(contents: Contents, scene: Scene) -> tuple[tuple[Indices, ...], list[list[float]]]:
+def section_of_grid(
+    contents: Contents, scene: Scene, layer: int
+) -> tuple[tuple[Indices, ...], list[list[float]]]:
     """Return an index that samples the section row by row, and the faces of its columns and rows."""
     normal, record = scene.section_axis, contents.record
     axes = [axis for axis in range(3) if axis != normal]
@@ -58,6 +62,5 @@ def _section_of_grid(contents: Contents, scene: Scene) -> tuple[tuple[Indices, .
     cut = np.meshgrid(
         *(((np.arange(n) + 0.5) * scene.cells[a] / n).astype(np.intp) for a, n in counts.items())
     )
-    layer = np.array(int((scene.focus[normal] + 0.5) * scene.cells[normal] / scene.shape[normal]))
     lines = [np.linspace(record.low[a], record.high[a], n + 1).tolist() for a, n in counts.items()]
-    return (*cut[:normal], layer, *cut[normal:]), lines
+    return (*cut[:normal], np.array(layer), *cut[normal:]), lines

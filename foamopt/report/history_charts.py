@@ -1,6 +1,5 @@
 """The charts of a run's history: the best design so far, and the mixed designs of each stage."""
 
-import csv
 import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
@@ -10,7 +9,7 @@ import numpy as np
 from foamopt.report.lines import MOST_BANDS, Chart, Line
 from foamopt.report.style import SERIES
 from foamopt.results.contents import Contents
-from foamopt.results.history import HISTORY
+from foamopt.results.history import read_history
 
 Row = dict[str, str]
 
@@ -19,11 +18,7 @@ _GAP = (math.nan, math.nan)
 
 def history_charts(contents: Contents, colours: Sequence[str]) -> Iterator[Chart]:
     """Rejected and failed trials are left out, as a single one can dwarf all progress."""
-    if not contents.is_run or not (path := contents.folder / HISTORY).exists():
-        return
-    with path.open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    if not rows:
+    if not (contents.is_run and (rows := read_history(contents.folder))):
         return
     record, objective = contents.record, contents.summary.get("objective", {})
     bands = next((one for one in (_bands(rows, _stage), _bands(rows, _start)) if len(one) <= MOST_BANDS), [])

@@ -10,6 +10,7 @@ from typing import Any
 from foamopt.errors import PrerequisiteError
 from foamopt.report import style
 from foamopt.report.charts import Charts
+from foamopt.report.design_film import design_film_of
 from foamopt.report.film import film_of
 from foamopt.report.lines import Chart
 from foamopt.report.scene import Scene
@@ -33,6 +34,7 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
         "charts": {group: list(map(_chart_data, members)) for group, members in vars(charts).items()},
         "scene": scene and scene_data(contents, scene),
         "film": scene and film_of(contents, scene),
+        "designs": scene and design_film_of(contents, scene),
         "colours": {"ink": style.INK, "muted": style.MUTED, "rule": style.RULE, "band": style.BAND},
     }
     return render(

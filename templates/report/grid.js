@@ -20,13 +20,13 @@ function drawSection(element, normal, layer, values, scale) {
   drawHeatmap(element, [across, up], [scene.lines[across], scene.lines[up]], valueAt, scale);
 }
 
-function drawReel(element, film, frame) {
+function drawReel(element, film, frame, scale) {
   const columns = film.lines[0].length - 1;
   const valueAt = (row, column) => {
     const step = frame[row * columns + column];
     return step > film.steps ? null : step / film.steps;
   };
-  drawHeatmap(element, axesAcross(film.normal), film.lines, valueAt, wetnessScale);
+  drawHeatmap(element, axesAcross(film.normal), film.lines, valueAt, scale);
 }
 
 // The faces round the cells that are shown, each with its corners, its cell and the light on it.

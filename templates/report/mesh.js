@@ -57,8 +57,8 @@ function drawSection(element, normal, layer, values, scale) {
   drawPolygons(element, normal, layer, (_, cell) => values[cell], scale);
 }
 
-function drawReel(element, film, frame) {
-  drawPolygons(element, film.normal, scene.focus[film.normal], (polygon) => frame[polygon] / film.steps, wetnessScale);
+function drawReel(element, film, frame, scale) {
+  drawPolygons(element, film.normal, scene.focus[film.normal], (polygon) => frame[polygon] / film.steps, scale);
 }
 
 // The faces round the cells that are shown, each with its corners, its cell and the light on it.

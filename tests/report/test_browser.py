@@ -91,6 +91,15 @@ def test_the_page_of_a_run_works(browser, shared_pad):
         page.locator("#layer").press("End")
         assert section(page, "saturation-1") == pytest.approx(saturation[..., -1], abs=0.0021)
 
+        page.locator("#iteration").press("Home")
+        assert page.inner_text("#design-caption").startswith("Iteration 0, ")
+        names = np.array(results.design().materials)[results.history()[0].argmax(-1)]
+        assert page.evaluate("byId('design-film').data[0].text") == names[:, 0].T.tolist()
+        layout = picture(page, "#design-film")
+        page.locator("#iteration").press("End")
+        assert changed(layout, picture(page, "#design-film")) > 0.01
+        assert page.evaluate("byId('convergence-0').layout.shapes.at(-1).x0") == max(results.history())
+
 
 def test_a_solid_without_webgl_and_a_plane_own_mesh(browser, shared_pad, shared_elbow):
     no_webgl = """const get = HTMLCanvasElement.prototype.getContext;
