@@ -21,10 +21,12 @@ from foamopt.options import add_case_options, as_solved
 from foamopt.results.case_record import case_as_run
 from foamopt.results.contents import Contents, open_contents
 from foamopt.results.design_file import Design
-from foamopt.results.exports import GRID, solid_path
+from foamopt.results.design_history import DesignHistory
+from foamopt.results.exports import GRID, SERIES, frame_path, solid_path
 from foamopt.results.flow import CellState, FinalState
 from foamopt.results.solved_mesh import SolvedMesh
 from foamopt.storage.files import storage_errors, write_whole
+from foamopt.templating import render
 
 log = logging.getLogger("foamopt")
 
@@ -34,12 +36,18 @@ _Solid = tuple[str, tuple[Floats, Indices], float]  # a material, its points and
 
 
 @checked
-def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str | None = None) -> list[Path]:
-    """Write <material>.stl and design.vtu beside the results, in `unit` or else the case's unit of length."""
+def export(
+    case: Case | str | Path, *, out: str | Path | None = None, unit: str | None = None, history: bool = False
+) -> list[Path]:
+    """Write <material>.stl and design.vtu beside the results, in `unit` or else the case's unit of length.
+
+    With `history`, also write history.pvd and a file for each design that the run kept.
+    """
     if unit not in (None, *METRES):
         raise InputError(f"'{unit}' is not a unit of length; choose one of {', '.join(METRES)}")
     with open_contents(case, out) as contents:
         design, folder, inside = contents.require_design(), contents.folder, contents.inside
+        kept = _kept_designs(contents) if history else None
         unit = unit or contents.record.length
         scale = METRES[contents.record.length] / METRES[unit]
         lines = [line * scale for line in contents.lines(inside.shape)]
@@ -58,14 +66,41 @@ def export(case: Case | str | Path, *, out: str | Path | None = None, unit: str 
         for name in design.materials:
             if solid_path(folder, name) not in written:
                 log.info("%s is not in the design, and gets no file", name)
-        cells = (
+        points, blocks, fields = (
             _mesh_cells(contents, design, mesh, scale)
             if mesh
             else _grid_cells(contents, design, lines, scale)
         )
-        _write_cells(folder / GRID, *cells)
+        _write_cells(folder / GRID, points, blocks, fields)
+        series = _write_series(contents, kept, mesh, points, blocks) if kept else []
     log.info("Wrote these and %s, with lengths in %s, to %s", GRID, unit, folder)
-    return [*written, folder / GRID]
+    return [*written, folder / GRID, *series]
+
+
+def _kept_designs(contents: Contents) -> list[int]:
+    if not (iterations := list(contents.kept_iterations())):
+        raise InputError(
+            f"{contents.folder} holds no history of designs, as a simulation or an earlier release "
+            "keeps none. Leave out --history, or make one with `foamopt run --fresh`."
+        )
+    return iterations
+
+
+def _write_series(
+    contents: Contents, iterations: list[int], mesh: SolvedMesh | None, points: Floats, blocks: list[Block]
+) -> list[Path]:
+    """Write a file for each design, and the collection in which ParaView takes the iteration as the time."""
+    folder, history = contents.folder, DesignHistory(contents.folder)
+    paths = {number: frame_path(folder, number) for number in iterations}
+    for number, path in paths.items():
+        density = mesh.densities(history[number]) if mesh else history[number]
+        shares = zip(contents.record.materials, np.moveaxis(density, -1, 0).astype(np.float32), strict=True)
+        fields = {f"density.{name}": values for name, values in shares}
+        _write_cells(path, points, blocks, {"material": density.argmax(axis=-1).astype(np.int32), **fields})
+    files = {number: path.relative_to(folder) for number, path in paths.items()}
+    write_whole(folder / SERIES, render("history.pvd", files=files))
+    log.info("%s: %d designs", SERIES, len(paths))
+    return [folder / SERIES, *paths.values()]
 
 
 def _on_grid(contents: Contents, design: Design, lines: Sequence[Floats]) -> Iterator[_Solid]:
@@ -184,7 +219,10 @@ def _encode(
 def add_options(options: ArgumentParser) -> None:
     add_case_options(options)
     options.add_argument("--unit", help="of length in the files: m, cm or mm; default: the case's")
+    options.add_argument(
+        "--history", action="store_true", help="also write the run's designs, as history.pvd"
+    )
 
 
 def main(given: Namespace) -> None:
-    export(as_solved(given), out=given.out, unit=given.unit)
+    export(as_solved(given), out=given.out, unit=given.unit, history=given.history)
