@@ -37,6 +37,7 @@ from foamopt.results.verification_file import (
 )
 from foamopt.side_by_side import side_by_side
 from foamopt.storage.files import storage_errors
+from foamopt.uncertainty.tornado import tornado_of
 
 log = logging.getLogger("foamopt")
 
@@ -59,6 +60,7 @@ def verify(
 ) -> Verification:
     """Solve a run's reference and its discrete design on finer meshes, finer steps and other face schemes.
 
+    Both are also solved with each material parameter 20% off, for a tornado chart.
     A folder is read with the entries that the run had. A loaded case must be the run's.
     """
     available_cores(cores)  # refuses a wrong number before the folder is touched
@@ -71,6 +73,7 @@ def verify(
 
         if refined := contents.summary.get("accuracy", {}).get("discretisation"):
             case = Discretisation(**refined).apply(case, folder / "verify" / "mesh")
+        tornado = tornado_of(contents, case, folder / "verify" / "materials", cores)
 
         solver = _Solver(case, design, folder / "verify", cores)
         trials = [solver.solve(_Variant("as run"))]
@@ -81,7 +84,7 @@ def verify(
         shutil.rmtree(folder / "verify" / "mesh", ignore_errors=True)
         with suppress(OSError):
             (folder / "verify").rmdir()
-        save_verification(contents, verification)
+        save_verification(contents, verification := verification.with_tornado(tornado))
         finish_report(folder, cores)
 
     for finding in verification.findings:

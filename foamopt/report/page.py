@@ -19,6 +19,7 @@ from foamopt.results.claim import claim_of
 from foamopt.results.contents import Contents
 from foamopt.results.converged import show, standing
 from foamopt.results.requirements import in_words
+from foamopt.results.tornado import cliffs, show_change, show_gain
 from foamopt.results.verification_file import gain, load_verification, relative_gain
 from foamopt.templating import render
 
@@ -48,6 +49,9 @@ def render_page(contents: Contents, scene: Scene | None, charts: Charts, picture
         estimate=lambda *terms: show(*terms).replace("+/-", "±"),
         standing=standing,
         in_words=in_words,
+        cliffs=cliffs,
+        show_change=show_change,
+        show_gain=show_gain,
         scene=scene,
         charts=charts,
         fractions=_fractions(contents),

@@ -4,13 +4,14 @@ import hashlib
 import json
 import logging
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Literal
 
 from foamopt.results.claim import REASONS, Claim, claim_of
 from foamopt.results.contents import Contents
 from foamopt.results.converged import Converged, violation
 from foamopt.results.requirements import shortfall
+from foamopt.results.tornado import Tornado, describe_tornado
 from foamopt.storage.files import write_whole
 
 log = logging.getLogger("foamopt")
@@ -59,6 +60,10 @@ class Verification:
     converged: Converged | None = None
     shortfall: str | None = None  # the sentence on the requirements that the design breaks
     claim: Claim = "share"
+    tornado: Tornado | None = None
+
+    def with_tornado(self, tornado: Tornado | None) -> "Verification":
+        return replace(self, tornado=tornado)
 
     @property
     def solved(self) -> list[Trial]:
@@ -117,6 +122,7 @@ class Verification:
             self._conclusion(),
             *map(self.describe_constraint, self.bounds),
             *(f"Not solved ({trial.name}): {trial.error}" for trial in self.trials if trial.error),
+            *(describe_tornado(self.tornado, self.unit) if self.tornado else ()),
             *filter(None, [self.shortfall]),
         ]
 
@@ -191,6 +197,7 @@ def save_verification(contents: Contents, verification: Verification) -> None:
             "max": high,
         },
         "converged": verification.converged,
+        "tornado": verification.tornado,
         "findings": verification.findings,
         "trials": [
             {"asRun" if key == "as_run" else key: value for key, value in asdict(trial).items()}
@@ -210,7 +217,9 @@ def load_verification(contents: Contents) -> Verification | None:
         entries = json.loads(path.read_bytes())
         if entries["format"] == _FORMAT and entries["subject"] == _subject(contents):
             trials = tuple(Trial(as_run=trial.pop("asRun"), **trial) for trial in entries["trials"])
-            return verification_of(contents, trials, entries.get("converged"))
+            return verification_of(contents, trials, entries.get("converged")).with_tornado(
+                entries.get("tornado")
+            )
     except (OSError, ValueError, LookupError, TypeError):
         pass
     log.warning("%s is damaged or belongs to another design, and is left out; run `verify` again.", path)
